@@ -1,0 +1,11 @@
+//! Sample models, and the modelling helpers that the tests share.
+//!
+//! The shapes are fixed by the code, so a failing kernel call is a bug here, and panics.
+
+mod document;
+mod gearbox;
+mod solid;
+
+pub use document::{Document, Placement};
+pub use gearbox::gearbox;
+pub use solid::Solid;

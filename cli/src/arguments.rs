@@ -1,0 +1,201 @@
+//! What users type.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use brepress_engine::{Detail, Kind, Resolution, Rules, parse_length};
+use clap::{Args, Parser, Subcommand, ValueHint};
+
+const EXAMPLES: &str = "\
+Examples:
+  brepress build gearbox.step -o gearbox.mra
+  brepress info gearbox.mra
+  brepress export gearbox.mra --level max --full 'gearbox/input-shaft' -o mine.step
+  brepress export gearbox.mra --facets 25% -o light.glb
+  brepress simplify bracket.step --remove fillet,hole --max-size 6mm -o fea.step";
+
+/// Makes huge CAD assemblies light without giving up exact geometry.
+#[derive(Parser)]
+#[command(name = "brepress", version, after_help = EXAMPLES)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Store every resolution of a model in one .mra file
+    Build {
+        #[command(flatten)]
+        common: Common,
+        /// The .mra file to write [default: the model's name with .mra]
+        #[arg(short, long, value_name = "FILE")]
+        output: Option<PathBuf>,
+        #[command(flatten)]
+        rules: RuleFlags,
+    },
+    /// Show the tree, the features by area, and a table of levels
+    Info {
+        #[command(flatten)]
+        common: Common,
+        /// List every part and feature, however many
+        #[arg(long)]
+        all: bool,
+        #[command(flatten)]
+        resolution: ResolutionFlags,
+    },
+    /// List what is recognised, and on which faces
+    Features {
+        #[command(flatten)]
+        common: Common,
+        #[command(flatten)]
+        rules: RuleFlags,
+    },
+    /// Write a model at a chosen resolution [default: full detail]
+    Export {
+        #[command(flatten)]
+        common: Common,
+        /// The file to write: .step, .iges, .brep, .stl or .glb
+        #[arg(short, long, value_name = "FILE")]
+        output: PathBuf,
+        #[command(flatten)]
+        resolution: ResolutionFlags,
+    },
+    /// Remove chosen kinds of feature and write the result
+    Simplify {
+        #[command(flatten)]
+        common: Common,
+        /// The file to write: .step, .iges, .brep, .stl or .glb
+        #[arg(short, long, value_name = "FILE")]
+        output: PathBuf,
+        #[command(flatten)]
+        rules: RuleFlags,
+        #[command(flatten)]
+        resolution: ResolutionFlags,
+    },
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub struct Common {
+    /// A .mra, STEP, IGES or BREP file, which may be gzip or zip compressed
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub model: PathBuf,
+    /// Print the result as JSON
+    #[arg(long)]
+    pub json: bool,
+    /// Print no progress and no warnings
+    #[arg(short, long)]
+    pub quiet: bool,
+    /// How many parts to simplify at once [default: one for each core]
+    #[arg(short, long, value_name = "N", help_heading = "Running")]
+    pub jobs: Option<std::num::NonZeroUsize>,
+    /// Leave a part as it is if simplifying it takes longer [default: 300]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Running")]
+    pub part_timeout: Option<Duration>,
+    /// Follow STEP references to files outside the model's folder
+    #[arg(long, help_heading = "Running")]
+    pub allow_outside_references: bool,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Resolution")]
+pub struct ResolutionFlags {
+    /// Remove the N smallest features: 0 is full detail, and 'max' the coarsest
+    #[arg(long, value_name = "N|max", value_parser = level, group = "detail")]
+    level: Option<Detail>,
+    /// Keep at most this share (25%) or count (50000, 50k) of facets
+    #[arg(long, value_name = "SHARE|COUNT", value_parser = facets, group = "detail")]
+    facets: Option<Detail>,
+    /// Stay within this distance of the original (0.5, 2mm, 0.1in)
+    #[arg(long, value_name = "LENGTH", value_parser = parse_length, group = "detail")]
+    error: Option<f64>,
+    /// Keep instances exact whose path matches, such as 'gearbox/input-*'
+    #[arg(long, value_name = "GLOB")]
+    full: Vec<String>,
+    /// Make instances as coarse as they go whose path matches
+    #[arg(long, value_name = "GLOB")]
+    coarse: Vec<String>,
+}
+
+impl ResolutionFlags {
+    fn detail(&self) -> Option<Detail> {
+        self.level.or(self.facets).or(self.error.map(Detail::Error))
+    }
+
+    pub fn is_given(&self) -> bool {
+        self.detail().is_some() || !self.full.is_empty() || !self.coarse.is_empty()
+    }
+
+    /// Whether nothing needs to be removed for an export.
+    pub fn is_exact(&self) -> bool {
+        !self.is_given() || (self.detail() == Some(Detail::Level(0)) && self.coarse.is_empty())
+    }
+
+    /// `--full` alone means that the rest is coarse, since otherwise it would say nothing.
+    pub fn resolution(&self, default: Detail) -> Resolution {
+        let implied =
+            if self.coarse.is_empty() && !self.full.is_empty() { Detail::Coarsest } else { default };
+        let whole = Resolution::new(self.detail().unwrap_or(implied));
+        let with_full = self.full.iter().fold(whole, |resolution, glob| resolution.full(glob));
+        self.coarse.iter().fold(with_full, |resolution, glob| resolution.coarse(glob))
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "What to remove")]
+pub struct RuleFlags {
+    /// The kinds to remove: fillet, chamfer, hole, concave, boss, rib, wall, envelope
+    #[arg(long, value_name = "KINDS", value_delimiter = ',')]
+    remove: Vec<Kind>,
+    /// Keep larger features: of all kinds (6mm), or of one (hole=6mm). May be repeated
+    #[arg(long, value_name = "[KIND=]LENGTH", value_parser = size_limit)]
+    max_size: Vec<(Option<Kind>, f64)>,
+}
+
+impl RuleFlags {
+    pub fn is_given(&self) -> bool {
+        !self.remove.is_empty() || !self.max_size.is_empty()
+    }
+
+    pub fn apply(&self, mut rules: Rules) -> anyhow::Result<Rules> {
+        if !self.remove.is_empty() {
+            rules = rules.only(&self.remove);
+        }
+        // A limit for one kind wins over one for all, whichever is typed first.
+        let mut limits = self.max_size.clone();
+        limits.sort_by_key(|(kind, _)| kind.is_some());
+        Ok(limits.into_iter().fold(rules, |rules, (kind, size)| rules.max_size(kind, size)))
+    }
+}
+
+fn level(text: &str) -> Result<Detail, &'static str> {
+    if text.trim().eq_ignore_ascii_case("max") {
+        return Ok(Detail::Coarsest);
+    }
+    text.trim().parse().map(Detail::Level).map_err(|_| "write a whole number from 0 up, or 'max'")
+}
+
+fn facets(text: &str) -> Result<Detail, &'static str> {
+    let text = text.trim().to_lowercase();
+    let number =
+        |unit| text.strip_suffix(unit)?.trim().parse::<f64>().ok().filter(|n| n.is_finite() && *n >= 0.0);
+    let share =
+        number('%').filter(|percent| *percent <= 100.0).map(|percent| Detail::FacetShare(percent / 100.0));
+    let abridged = number('k').map(|n| n * 1e3).or(number('m').map(|n| n * 1e6)).map(|n| n.round() as u64);
+    let count = abridged.or(text.parse().ok()).map(Detail::Facets);
+    share.or(count).ok_or("write a share up to 100%, such as 25%, or a whole count, such as 50000 or 50k")
+}
+
+fn size_limit(text: &str) -> Result<(Option<Kind>, f64), brepress_engine::Error> {
+    match text.split_once('=') {
+        Some((kind, length)) => Ok((Some(kind.parse()?), parse_length(length)?)),
+        None => Ok((None, parse_length(text)?)),
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let parsed = text.trim().parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    parsed.filter(|duration| !duration.is_zero()).ok_or("write a number of seconds above 0")
+}

@@ -1,0 +1,148 @@
+//! What each command does.
+
+use std::io::{Write, stdout};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+use brepress_engine::{Detail, Model, Resolution, Settings, check_output};
+use clap::CommandFactory;
+use serde_json::{Value, json};
+
+use crate::arguments::{Arguments, Command, Common, ResolutionFlags, RuleFlags};
+use crate::progress::Status;
+use crate::tables;
+
+/// One run of a command on one model.
+struct Run {
+    common: Common,
+    settings: Settings,
+    status: Status,
+}
+
+pub fn run(arguments: Arguments, settings: Settings) -> Result<()> {
+    match arguments.command {
+        Command::Build { common, output, rules } => Run::new(common, settings).build(output, &rules),
+        Command::Info { common, all, resolution } => Run::new(common, settings).info(all, &resolution),
+        Command::Features { common, rules } => Run::new(common, settings).features(&rules),
+        Command::Export { common, output, resolution } => {
+            Run::new(common, settings).export(&output, &resolution)
+        }
+        Command::Simplify { common, output, rules, resolution } => {
+            Run::new(common, settings).simplify(&output, &rules, &resolution)
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "brepress", &mut script);
+            Ok(stdout().write_all(&script)?)
+        }
+    }
+}
+
+fn is_mra(path: &Path) -> bool {
+    path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("mra"))
+}
+
+impl Run {
+    fn new(common: Common, mut settings: Settings) -> Self {
+        let status = Status::new(common.quiet);
+        settings.on_progress = Some(status.listener());
+        settings.jobs = common.jobs.map_or(settings.jobs, usize::from);
+        settings.part_timeout = common.part_timeout.unwrap_or(settings.part_timeout);
+        settings.allow_outside_references = common.allow_outside_references;
+        Self { common, settings, status }
+    }
+
+    fn built_with(&mut self, rules: &RuleFlags) -> Result<Model> {
+        self.settings.rules = rules.apply(self.settings.rules.clone())?;
+        Ok(Model::build(&self.common.model, &self.settings)?)
+    }
+
+    fn finish(self, warnings: &[String], json: Value, text: &str) -> Result<()> {
+        self.status.finish(warnings);
+        let result = if self.common.json { format!("{json:#}\n") } else { text.to_owned() };
+        Ok(stdout().write_all(result.as_bytes())?)
+    }
+
+    fn build(mut self, output: Option<PathBuf>, rules: &RuleFlags) -> Result<()> {
+        let output = output.unwrap_or_else(|| self.common.model.with_extension("mra"));
+        ensure!(
+            is_mra(&output),
+            "cannot write {}: a build is written as .mra; 'export' writes other formats",
+            output.display()
+        );
+        check_output(&output)?;
+        let model = self.built_with(rules)?;
+        model.save(&output)?;
+        let summary = model.summary()?;
+        self.finish(&summary.warnings, json!(summary), &tables::built(&output, &summary))
+    }
+
+    fn info(self, all: bool, resolution: &ResolutionFlags) -> Result<()> {
+        let model = Model::open(&self.common.model, &self.settings)?;
+        let (summary, features) = (model.summary()?, model.features()?.features);
+        let (mut json, mut text) = (json!(summary), tables::info(&summary, &features, all));
+        json["features"] = json!(features);
+        if resolution.is_given() {
+            let extent = model.select(&resolution.resolution(Detail::Level(0)))?.extent();
+            json["selection"] = json!(extent);
+            text += &format!("\nSelected: {}\n", tables::extent(&extent, &summary.levels[0].extent));
+        }
+        self.finish(&[], json, &text)
+    }
+
+    fn features(mut self, rules: &RuleFlags) -> Result<()> {
+        let model = if rules.is_given() {
+            self.built_with(rules)?
+        } else {
+            Model::open(&self.common.model, &self.settings)?
+        };
+        let list = model.features()?;
+        self.finish(&model.warnings()?, json!(list), &tables::features_with_faces(&list.features))
+    }
+
+    fn export(mut self, output: &Path, resolution: &ResolutionFlags) -> Result<()> {
+        check_export(output)?;
+        if resolution.is_exact() {
+            self.settings.rules = self.settings.rules.only(&[]);
+        }
+        let model = Model::open(&self.common.model, &self.settings)?;
+        // The warnings of a stored build were shown when it was made.
+        let warnings = if is_mra(&self.common.model) { Vec::new() } else { model.warnings()? };
+        self.write(&model, &resolution.resolution(Detail::Level(0)), output, warnings)
+    }
+
+    fn simplify(mut self, output: &Path, rules: &RuleFlags, resolution: &ResolutionFlags) -> Result<()> {
+        check_export(output)?;
+        let model = self.built_with(rules)?;
+        self.write(&model, &resolution.resolution(Detail::Coarsest), output, model.warnings()?)
+    }
+
+    fn write(
+        self,
+        model: &Model,
+        resolution: &Resolution,
+        output: &Path,
+        mut warnings: Vec<String>,
+    ) -> Result<()> {
+        let selection = model.select(resolution)?;
+        selection.export(output, &self.settings)?;
+        let (extent, original) =
+            (selection.extent(), model.select(&Resolution::new(Detail::Level(0)))?.extent());
+        if !selection.is_within_budget() {
+            warnings
+                .insert(0, format!("the budget of facets cannot be met: the fewest is {}", extent.facets));
+        }
+        let text = format!(
+            "Wrote {}: {}\n",
+            tables::printable(&output.to_string_lossy()),
+            tables::extent(&extent, &original)
+        );
+        let json = json!({"output": output.to_string_lossy(), "selection": extent, "original": original, "warnings": warnings});
+        self.finish(&warnings, json, &text)
+    }
+}
+
+fn check_export(output: &Path) -> Result<()> {
+    ensure!(!is_mra(output), "cannot write {}: 'build' writes .mra files", output.display());
+    Ok(check_output(output)?)
+}

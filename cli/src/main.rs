@@ -1,0 +1,29 @@
+//! The `brepress` command. Results go to stdout, and progress and warnings to stderr.
+
+mod arguments;
+mod commands;
+mod progress;
+mod tables;
+
+use std::process::ExitCode;
+
+use brepress_engine::Settings;
+use clap::Parser;
+
+fn main() -> ExitCode {
+    let settings = Settings::with_own_workers();
+    let Err(error) = commands::run(arguments::Arguments::parse(), settings) else { return ExitCode::SUCCESS };
+    // The reader has had enough, as `head` does.
+    if error
+        .downcast_ref::<std::io::Error>()
+        .is_some_and(|error| error.kind() == std::io::ErrorKind::BrokenPipe)
+    {
+        return ExitCode::SUCCESS;
+    }
+    eprintln!(
+        "{} {}",
+        console::style("error:").for_stderr().red().bold(),
+        tables::printable(&error.to_string())
+    );
+    ExitCode::FAILURE
+}

@@ -1,0 +1,80 @@
+// Checks and measurements, and keeping the kernel quiet.
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <BRepCheck.hxx>
+#include <BRepCheck_Analyzer.hxx>
+#include <BRepGProp.hxx>
+#include <GProp_GProps.hxx>
+#include <Message.hxx>
+#include <Message_Messenger.hxx>
+#include <TopExp.hxx>
+#include <TopExp_Explorer.hxx>
+#include <TopTools_IndexedMapOfShape.hxx>
+#include <sstream>
+
+#include "internal.h"
+
+namespace brepress {
+namespace {
+
+constexpr double kIntegrationError = 1e-9;
+
+BRepCheck_Status first_fault(const Handle(BRepCheck_Result) & result) {
+  if (result.IsNull()) return BRepCheck_NoError;
+  for (BRepCheck_Status status : result->Status()) {
+    if (status != BRepCheck_NoError) return status;
+  }
+  for (result->InitContextIterator(); result->MoreShapeInContext(); result->NextShapeInContext()) {
+    for (BRepCheck_Status status : result->StatusOnShape()) {
+      if (status != BRepCheck_NoError) return status;
+    }
+  }
+  return BRepCheck_NoError;
+}
+
+}  // namespace
+
+rust::String defect(const TopoDS_Shape& shape) {
+  const BRepCheck_Analyzer analyzer(shape);
+  if (analyzer.IsValid()) return {};
+  TopTools_IndexedMapOfShape pieces;
+  TopExp::MapShapes(shape, pieces);
+  // From the smallest pieces up, since their faults cause those of the larger.
+  for (int type = TopAbs_VERTEX; type >= TopAbs_SOLID; type--) {
+    for (int i = 1; i <= pieces.Extent(); i++) {
+      if (pieces(i).ShapeType() != type) continue;
+      const BRepCheck_Status status = first_fault(analyzer.Result(pieces(i)));
+      if (status == BRepCheck_NoError) continue;
+      std::ostringstream name;
+      BRepCheck::Print(status, name);
+      return name.str();
+    }
+  }
+  return "Invalid";
+}
+
+Measures measure(const TopoDS_Shape& shape) {
+  GProp_GProps faces;
+  BRepGProp::SurfaceProperties(shape, faces, kIntegrationError);
+  Measures measures{0, faces.Mass()};
+  for (TopExp_Explorer solid(shape, TopAbs_SOLID); solid.More(); solid.Next()) {
+    GProp_GProps properties;
+    BRepGProp::VolumeProperties(solid.Current(), properties, kIntegrationError);
+    measures.volume += properties.Mass();
+  }
+  return measures;
+}
+
+void silence_messages() { Message::DefaultMessenger()->ChangePrinters().Clear(); }
+
+int32_t take_standard_streams() {
+  const int kept = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 3), sink = open("/dev/null", O_WRONLY | O_CLOEXEC);
+  if (kept < 0 || sink < 0 || dup2(sink, STDOUT_FILENO) < 0 || dup2(sink, STDERR_FILENO) < 0) {
+    throw std::runtime_error("cannot redirect the standard streams");
+  }
+  close(sink);
+  return kept;
+}
+
+}  // namespace brepress

@@ -1,0 +1,60 @@
+//! The bridge to OpenCASCADE. All C++ and all `unsafe` code of the product are here.
+//!
+//! Calls are coarse and take plain data. Exceptions come back as [`Error`], but the kernel can still
+//! crash or hang, so the engine makes these calls in worker processes. One lock guards them all,
+//! since the kernel races even on unrelated shapes.
+
+mod ffi;
+mod shape;
+
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+use std::sync::{Mutex, PoisonError};
+
+pub use ffi::{
+    Boolean, FlatBody, FlatCoedge, FlatDocument, FlatEdge, FlatFace, FlatInstance, FlatLoop, FlatProduct,
+    FlatVertex, Format, Measures,
+};
+pub use shape::Shape;
+
+/// What the kernel said when it gave up.
+#[derive(Clone, Debug)]
+pub struct Error(pub String);
+
+impl std::fmt::Display for Error {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// The outcome of a kernel call.
+pub type Result<T> = std::result::Result<T, Error>;
+
+fn call<T>(work: impl FnOnce() -> std::result::Result<T, cxx::Exception>) -> Result<T> {
+    static KERNEL: Mutex<()> = Mutex::new(());
+    let _alone = KERNEL.lock().unwrap_or_else(PoisonError::into_inner);
+    work().map_err(|exception| Error(exception.what().trim().to_owned()))
+}
+
+/// Reads a file in millimetres. Mirrored and scaled placements are baked into the parts.
+pub fn read(path: &Path, format: Format) -> Result<FlatDocument> {
+    call(|| ffi::read(path.as_os_str().as_bytes(), format))
+}
+
+/// The file names that a STEP file refers to, as written.
+pub fn step_references(path: &Path) -> Result<Vec<String>> {
+    call(|| ffi::step_references(path.as_os_str().as_bytes()))
+}
+
+/// Writes a file in millimetres.
+pub fn write(document: &FlatDocument, path: &Path, format: Format) -> Result<()> {
+    call(|| ffi::write(document, path.as_os_str().as_bytes(), format))
+}
+
+/// Silences this process's stdout and stderr, and returns a private handle on the old stdout.
+/// A worker answers through it, so that nothing the kernel prints can corrupt a reply.
+pub fn take_standard_streams() -> Result<std::fs::File> {
+    call(ffi::private_output)
+}

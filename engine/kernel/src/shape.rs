@@ -1,0 +1,94 @@
+//! A kernel shape, with the checks and modelling operations on it. Operations leave their inputs alone.
+
+use cxx::UniquePtr;
+use opencascade_sys::topo_ds::TopoDS_Shape;
+
+use crate::{Boolean, FlatBody, Measures, Result, call, ffi};
+
+/// A shape held by the kernel.
+pub struct Shape(UniquePtr<TopoDS_Shape>);
+
+fn make(
+    work: impl FnOnce() -> std::result::Result<UniquePtr<TopoDS_Shape>, cxx::Exception>,
+) -> Result<Shape> {
+    call(work).map(Shape)
+}
+
+impl Shape {
+    /// Builds exactly the given topology, without healing.
+    pub fn from_flat(body: &FlatBody) -> Result<Self> {
+        make(|| ffi::assemble(body))
+    }
+
+    /// The shape as plain data.
+    pub fn to_flat(&self) -> Result<FlatBody> {
+        call(|| ffi::flatten(&self.0))
+    }
+
+    /// The first fault that the kernel's checker finds, if any.
+    pub fn defect(&self) -> Result<Option<String>> {
+        call(|| ffi::defect(&self.0)).map(|defect| Some(defect).filter(|text| !text.is_empty()))
+    }
+
+    /// The volume of the solids and the area of the faces.
+    pub fn measure(&self) -> Result<Measures> {
+        call(|| ffi::measure(&self.0))
+    }
+
+    /// A polygon in the XY plane.
+    pub fn outline(corners: &[[f64; 2]]) -> Result<Self> {
+        make(|| ffi::outline(corners.as_flattened()))
+    }
+
+    /// A disc about the origin of the XY plane.
+    pub fn disc(radius: f64) -> Result<Self> {
+        make(|| ffi::disc(radius))
+    }
+
+    /// A ball about the origin.
+    pub fn ball(radius: f64) -> Result<Self> {
+        make(|| ffi::ball(radius))
+    }
+
+    /// Sweeps the shape along a vector.
+    pub fn extrude(&self, by: [f64; 3]) -> Result<Self> {
+        make(|| ffi::extrude(&self.0, &by))
+    }
+
+    /// Sweeps the shape about the Y axis.
+    pub fn revolve(&self, angle: f64) -> Result<Self> {
+        make(|| ffi::revolve(&self.0, angle))
+    }
+
+    /// A moved, turned, mirrored or uniformly scaled copy, from three rows of a matrix.
+    pub fn transform(&self, rows: &[f64; 12]) -> Result<Self> {
+        make(|| ffi::transform(&self.0, rows))
+    }
+
+    /// A copy with all geometry as B-splines, as some CAD systems write it.
+    pub fn to_splines(&self) -> Result<Self> {
+        make(|| ffi::to_splines(&self.0))
+    }
+
+    /// A boolean operation. Faces that end up on one surface are merged.
+    pub fn combine(&self, other: &Self, how: Boolean) -> Result<Self> {
+        make(|| ffi::combine(&self.0, &other.0, how))
+    }
+
+    /// Rounds the edges whose middle point `pick` accepts.
+    pub fn fillet(&self, radius: f64, pick: impl Fn([f64; 3]) -> bool) -> Result<Self> {
+        let edges = self.edges_where(pick)?;
+        make(|| ffi::blend(&self.0, &edges, radius, false))
+    }
+
+    /// Bevels the edges whose middle point `pick` accepts.
+    pub fn chamfer(&self, setback: f64, pick: impl Fn([f64; 3]) -> bool) -> Result<Self> {
+        let edges = self.edges_where(pick)?;
+        make(|| ffi::blend(&self.0, &edges, setback, true))
+    }
+
+    fn edges_where(&self, pick: impl Fn([f64; 3]) -> bool) -> Result<Vec<u32>> {
+        let middles = call(|| ffi::edge_middles(&self.0))?;
+        Ok((0..).zip(middles.as_chunks().0).filter(|(_, middle)| pick(**middle)).map(|(i, _)| i).collect())
+    }
+}

@@ -1,0 +1,11 @@
+//! The assembly: its tree, the order of all its features, and choosing a resolution.
+
+mod catalogue;
+mod paths;
+mod select;
+mod tree;
+
+pub(crate) use catalogue::Catalogue;
+pub(crate) use select::{Choice, choose};
+pub use select::{Detail, Resolution};
+pub(crate) use tree::{Content, Instance, Product, Scene, Tree};

@@ -1,0 +1,146 @@
+//! Products and their instances. Each distinct product is stored once.
+
+use std::collections::HashMap;
+
+use glam::DAffine3;
+use serde::{Deserialize, Serialize};
+
+use crate::brep::{Body, Colour};
+use crate::facets::Quality;
+
+/// Limits, far above real use, that keep a damaged tree from exhausting the stack or the memory.
+const MAX_DEPTH: usize = 200;
+const MAX_INSTANCES: i64 = 20_000_000;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Instance {
+    /// Often empty, or a number that the CAD system made up.
+    pub name: String,
+    pub product: usize,
+    /// Always rigid.
+    pub placement: DAffine3,
+    pub colour: Option<Colour>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Content {
+    Part(usize),
+    Assembly(Vec<Instance>),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Product {
+    pub name: String,
+    pub colour: Option<Colour>,
+    pub content: Content,
+}
+
+/// Products come after those that they place, so the root is the last.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Tree {
+    pub products: Vec<Product>,
+}
+
+/// A tree with one body for each part.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Scene {
+    pub tree: Tree,
+    pub bodies: Vec<(Body, Quality)>,
+}
+
+/// A part where it stands in the whole.
+pub(crate) struct Placed {
+    pub part: usize,
+    pub placement: DAffine3,
+}
+
+impl Product {
+    pub fn instances(&self) -> &[Instance] {
+        if let Content::Assembly(instances) = &self.content { instances } else { &[] }
+    }
+}
+
+impl Tree {
+    pub fn root(&self) -> usize {
+        self.products.len() - 1
+    }
+
+    /// Everything else here relies on this having passed.
+    pub fn check(&self, parts: usize) -> Result<(), String> {
+        let mut depths: Vec<usize> = Vec::new();
+        for product in &self.products {
+            let below: Option<Vec<_>> =
+                product.instances().iter().map(|i| depths.get(i.product).copied()).collect();
+            match (below, &product.content) {
+                (None, _) => return Err(format!("the assembly '{}' contains itself", product.name)),
+                (_, &Content::Part(part)) if part >= parts => {
+                    return Err("its tree names a part that is missing".into());
+                }
+                (Some(below), _) => depths.push(below.into_iter().max().unwrap_or(0) + 1),
+            }
+        }
+        match depths.last() {
+            None => Err("it holds no shapes".into()),
+            Some(&depth) if depth > MAX_DEPTH => {
+                Err(format!("its assemblies nest more than {MAX_DEPTH} deep"))
+            }
+            _ if self.occurrences().into_iter().fold(0, i64::saturating_add) > MAX_INSTANCES => {
+                Err(format!("it expands to more than {MAX_INSTANCES} instances"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// How often each product occurs in the whole.
+    pub fn occurrences(&self) -> Vec<i64> {
+        let mut counts = vec![0_i64; self.products.len()];
+        counts[self.root()] = 1;
+        for (index, product) in self.products.iter().enumerate().rev() {
+            for instance in product.instances() {
+                counts[instance.product] = counts[instance.product].saturating_add(counts[index]);
+            }
+        }
+        counts
+    }
+
+    /// Each part's name, and how often it occurs in the whole.
+    pub fn part_uses(&self, parts: usize) -> Vec<(&str, i64)> {
+        let mut uses = vec![("", 0); parts];
+        for (product, count) in self.products.iter().zip(self.occurrences()) {
+            if let Content::Part(part) = product.content {
+                uses[part] = (&product.name, uses[part].1 + count);
+            }
+        }
+        uses
+    }
+
+    /// The path segment of each instance in an assembly: its product's name, numbered where it repeats.
+    pub fn labels(&self, instances: &[Instance]) -> Vec<String> {
+        let name = |instance: &Instance| self.label(instance.product);
+        let mut seen: HashMap<String, (usize, usize)> = HashMap::new();
+        instances.iter().for_each(|instance| seen.entry(name(instance)).or_default().1 += 1);
+        let numbered = |instance| {
+            let (passed, total) = seen.entry(name(instance)).or_default();
+            *passed += 1;
+            if *total > 1 { format!("{}:{passed}", name(instance)) } else { name(instance) }
+        };
+        instances.iter().map(numbered).collect()
+    }
+
+    pub fn label(&self, product: usize) -> String {
+        self.products[product].name.trim().replace('/', "_")
+    }
+
+    pub fn placed_parts(&self) -> Vec<Placed> {
+        let (mut placed, mut pending) = (Vec::new(), vec![(self.root(), DAffine3::IDENTITY)]);
+        while let Some((product, placement)) = pending.pop() {
+            match &self.products[product].content {
+                &Content::Part(part) => placed.push(Placed { part, placement }),
+                Content::Assembly(instances) => {
+                    pending.extend(instances.iter().rev().map(|i| (i.product, placement * i.placement)));
+                }
+            }
+        }
+        placed
+    }
+}

@@ -1,0 +1,32 @@
+//! Boundary representation as plain data: geometry, topology, and edits that can be undone.
+
+mod body;
+mod bounds;
+mod curve;
+mod flat;
+mod graph;
+mod patch;
+mod project;
+mod spline;
+mod surface;
+pub(crate) mod tolerance;
+
+pub(crate) use body::*;
+pub(crate) use bounds::Bounds;
+pub(crate) use curve::{Conic, Curve};
+pub(crate) use flat::{pack_colour, signed_area, unpack_colour};
+pub(crate) use graph::{Convexity, Graph};
+pub(crate) use patch::Patch;
+pub(crate) use project::Domain;
+pub(crate) use spline::{Basis, SplineCurve, SplineSurface};
+pub(crate) use surface::{Frame, Surface, mean};
+
+/// `count + 1` evenly spaced values from `range[0]` to `range[1]`.
+pub(crate) fn spaced(range: [f64; 2], count: usize) -> impl DoubleEndedIterator<Item = f64> + Clone {
+    (0..=count).map(move |i| range[0] + (range[1] - range[0]) * i as f64 / count.max(1) as f64)
+}
+
+/// The value equal to `value`, up to whole periods, that lies nearest to `target`.
+pub(crate) fn nearest_turn(value: f64, target: f64, period: Option<f64>) -> f64 {
+    period.map_or(value, |period| value + ((target - value) / period).round() * period)
+}

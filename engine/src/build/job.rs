@@ -1,0 +1,93 @@
+//! The units of kernel work. Each is plain data, so it can cross to another process.
+
+use std::ffi::OsString;
+use std::path::Path;
+
+use brepress_kernel::Format;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::assembly::Scene;
+use crate::brep::Body;
+use crate::exchange::{self, Imported, OutputFormat};
+use crate::reduce::{Reduced, reduce};
+use crate::store::codec;
+use crate::{Error, Rules};
+
+pub(crate) trait Job: Serialize + DeserializeOwned {
+    /// The first byte of a request.
+    const TAG: u8;
+    type Output: Serialize + DeserializeOwned;
+    fn run(self) -> Result<Self::Output, String>;
+}
+
+/// Runs the job that a request encodes, and encodes its outcome.
+pub(super) fn answer(request: &[u8]) -> Result<Vec<u8>, String> {
+    fn run<J: Job>(bytes: &[u8]) -> Result<Vec<u8>, String> {
+        codec::encode(&codec::decode::<J>(bytes)?.run())
+    }
+    match request.split_first() {
+        Some((&Import::TAG, job)) => run::<Import>(job),
+        Some((&Simplify::TAG, job)) => run::<Simplify>(job),
+        Some((&Export::TAG, job)) => run::<Export>(job),
+        _ => Err("an unknown job".into()),
+    }
+}
+
+/// Paths travel as `OsString`, since serde refuses a `PathBuf` that is not UTF-8.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Import {
+    pub path: OsString,
+    pub scratch: OsString,
+    pub allow_outside: bool,
+}
+
+impl Job for Import {
+    const TAG: u8 = 1;
+    type Output = Imported;
+
+    fn run(self) -> Result<Imported, String> {
+        exchange::import(Path::new(&self.path), Path::new(&self.scratch), self.allow_outside).map_err(
+            |error| match error {
+                Error::Read { cause, .. } => cause,
+                other => other.to_string(),
+            },
+        )
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Simplify {
+    pub body: Body,
+    pub rules: Rules,
+}
+
+impl Job for Simplify {
+    const TAG: u8 = 2;
+    type Output = Reduced;
+
+    fn run(self) -> Result<Reduced, String> {
+        Ok(reduce(self.body, &self.rules))
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Export {
+    pub scene: Scene,
+    pub path: OsString,
+    pub format: OutputFormat,
+}
+
+impl Job for Export {
+    const TAG: u8 = 3;
+    type Output = ();
+
+    fn run(self) -> Result<(), String> {
+        let format = match self.format {
+            OutputFormat::Iges => Format::Iges,
+            OutputFormat::Brep => Format::Brep,
+            _ => Format::Step,
+        };
+        exchange::export_exact(&self.scene, Path::new(&self.path), format)
+    }
+}

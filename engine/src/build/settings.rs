@@ -1,0 +1,70 @@
+//! How the engine goes about its work.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::worker;
+use crate::Rules;
+
+/// What the engine is doing, for a progress bar.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Progress {
+    /// The input is being read.
+    Reading,
+    /// Parts are being simplified. Work is counted in faces.
+    Simplifying {
+        /// The faces of the parts that are finished.
+        done: u64,
+        /// The faces of all parts.
+        total: u64,
+    },
+    /// The output is being written.
+    Writing,
+}
+
+/// Settings for building and exporting. Start from a constructor, and set the fields that matter.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Settings {
+    /// What to remove.
+    pub rules: Rules,
+    /// How many parts are simplified at once.
+    pub jobs: usize,
+    /// A part that takes longer in a worker stays as it is.
+    pub part_timeout: Duration,
+    /// Whether a STEP file may refer to files outside its own folder.
+    pub allow_outside_references: bool,
+    /// A program that calls [`Settings::with_own_workers`] when it starts. With `None`, the kernel
+    /// runs in this process, and takes it along if it crashes.
+    pub worker_program: Option<PathBuf>,
+    /// Called from any thread.
+    pub on_progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            rules: Rules::default(),
+            jobs: std::thread::available_parallelism().map_or(1, usize::from),
+            part_timeout: Duration::from_secs(300),
+            allow_outside_references: false,
+            worker_program: None,
+            on_progress: None,
+        }
+    }
+}
+
+impl Settings {
+    /// Settings that run kernel work in copies of the present program. Call it first thing in `main`:
+    /// in such a copy it serves jobs and never returns.
+    pub fn with_own_workers() -> Self {
+        worker::serve_if_asked();
+        Self { worker_program: std::env::current_exe().ok(), ..Self::default() }
+    }
+
+    pub(crate) fn report(&self, progress: Progress) {
+        self.on_progress.iter().for_each(|listener| listener(progress.clone()));
+    }
+}

@@ -1,0 +1,42 @@
+//! Exact exports, through the kernel.
+
+use std::fs;
+use std::path::Path;
+
+use brepress_kernel::{FlatBody, FlatDocument, FlatInstance, FlatProduct, Format};
+
+use super::step_text;
+use crate::assembly::{Content, Instance, Product, Scene};
+use crate::brep::pack_colour;
+
+pub(crate) fn export_exact(scene: &Scene, path: &Path, format: Format) -> Result<(), String> {
+    let instance = |instance: &Instance| {
+        let columns = instance.placement.to_cols_array_2d();
+        FlatInstance {
+            name: instance.name.clone(),
+            product: instance.product as u32,
+            placement: std::array::from_fn(|i| columns[i % 4][i / 4]),
+            colour: pack_colour(instance.colour),
+        }
+    };
+    let product = |product: &Product| FlatProduct {
+        name: product.name.replace(char::is_control, " "),
+        colour: pack_colour(product.colour),
+        body: if let Content::Part(part) = product.content {
+            scene.bodies[part].0.to_flat()
+        } else {
+            FlatBody::default()
+        },
+        instances: product.instances().iter().map(instance).collect(),
+    };
+    let document =
+        FlatDocument { products: scene.tree.products.iter().map(product).collect(), ..Default::default() };
+    brepress_kernel::write(&document, path, format).map_err(|error| error.0)?;
+    if format == Format::Step {
+        let text = fs::read(path).map_err(|error| error.to_string())?;
+        if !text.is_ascii() {
+            fs::write(path, step_text::escape_non_ascii(&text)).map_err(|error| error.to_string())?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,18 @@
+//! Other programs' files, in and out.
+
+mod document;
+mod glb;
+mod import;
+mod output;
+mod references;
+mod sniff;
+mod step_text;
+mod stl;
+
+pub(crate) use document::export_exact;
+pub(crate) use glb::write_glb;
+pub(crate) use import::{Imported, import};
+pub use output::check_output;
+pub(crate) use output::{Output, OutputFormat};
+pub(crate) use sniff::{Sniffed, sniff};
+pub(crate) use stl::write_stl;

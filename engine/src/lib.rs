@@ -1,0 +1,45 @@
+//! Multi-resolution B-rep models of CAD assemblies.
+//!
+//! A [`Model`] holds every resolution of an assembly, from the exact original to the coarsest. The
+//! engine never prints, and writes each output whole or not at all.
+//!
+//! ```no_run
+//! use brepress_engine::{Detail, Model, Resolution, Settings};
+//!
+//! fn main() -> Result<(), brepress_engine::Error> {
+//!     // Run kernel work in copies of this program, so that a kernel crash costs one part.
+//!     let settings = Settings::with_own_workers();
+//!
+//!     let model = Model::build("gearbox.step", &settings)?;
+//!     model.save("gearbox.mra")?;
+//!
+//!     let mine = Resolution::new(Detail::Coarsest).full("gearbox/input-shaft");
+//!     model.select(&mine)?.export("mine.step", &settings)
+//! }
+//! ```
+
+mod assembly;
+mod brep;
+mod build;
+mod error;
+mod exchange;
+mod facets;
+mod model;
+mod recognize;
+mod recover;
+mod reduce;
+pub mod report;
+mod rules;
+mod store;
+#[cfg(test)]
+mod tests;
+mod units;
+
+pub use assembly::{Detail, Resolution};
+pub use build::{Progress, Settings};
+pub use error::Error;
+pub use exchange::check_output;
+pub use model::{Model, Selection};
+pub use recognize::Kind;
+pub use rules::Rules;
+pub use units::parse_length;

@@ -1,0 +1,122 @@
+//! The engine's front door: open or build a model, select a resolution, export it.
+
+use std::io::Write;
+use std::path::Path;
+use std::time::Duration;
+
+use rayon::prelude::*;
+
+use crate::assembly::{Choice, Scene, choose};
+use crate::build::{Export, Pool, build_archive};
+use crate::exchange::{Output, OutputFormat, Sniffed, sniff, write_glb, write_stl};
+use crate::report::{self, Extent, FeatureList, Summary};
+use crate::store::Archive;
+use crate::{Error, Progress, Resolution, Settings};
+
+/// Writing has hung if it takes this long, plus as long again for each 20,000 faces.
+const WRITE_PATIENCE: Duration = Duration::from_secs(900);
+
+/// An assembly at every resolution.
+pub struct Model {
+    archive: Archive,
+}
+
+/// A [`Model`] at one resolution. Its geometry is read when it is exported.
+pub struct Selection<'a> {
+    archive: &'a Archive,
+    choice: Choice,
+}
+
+impl Model {
+    /// Opens a `.mra` file as it is, or builds a model from a STEP, IGES or BREP file.
+    pub fn open(path: impl AsRef<Path>, settings: &Settings) -> Result<Self, Error> {
+        let path = path.as_ref();
+        if sniff(path)? == Sniffed::Mra {
+            Ok(Self { archive: Archive::open(path)? })
+        } else {
+            Self::build(path, settings)
+        }
+    }
+
+    /// Simplifies a STEP, IGES, BREP or `.mra` file afresh, by the settings' rules.
+    pub fn build(path: impl AsRef<Path>, settings: &Settings) -> Result<Self, Error> {
+        Ok(Self { archive: build_archive(path.as_ref(), settings)? })
+    }
+
+    /// Writes the model as a `.mra` file.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        let bytes = self.archive.bytes()?;
+        Output::write(path.as_ref(), |out| out.write_all(&bytes))
+    }
+
+    /// The coarsest level, which is the number of MR-features.
+    pub fn max_level(&self) -> usize {
+        self.archive.catalogue.order.len()
+    }
+
+    /// What the build carried through unsimplified, or could not read.
+    pub fn warnings(&self) -> Result<Vec<String>, Error> {
+        Ok(self.archive.notes()?.warnings)
+    }
+
+    /// The tree, the parts and a table of levels. This also checks every checksum in the file.
+    pub fn summary(&self) -> Result<Summary, Error> {
+        report::summary(&self.archive)
+    }
+
+    /// The features in order of removal, and then those that stayed.
+    pub fn features(&self) -> Result<FeatureList, Error> {
+        report::features(&self.archive)
+    }
+
+    /// Chooses a resolution.
+    pub fn select(&self, resolution: &Resolution) -> Result<Selection<'_>, Error> {
+        Ok(Selection {
+            archive: &self.archive,
+            choice: choose(&self.archive.tree, &self.archive.catalogue, resolution)?,
+        })
+    }
+}
+
+impl Selection<'_> {
+    /// How large and how exact the selection is.
+    pub fn extent(&self) -> Extent {
+        report::extent(self.archive, &self.choice)
+    }
+
+    /// False if a budget of facets was asked for, and even the coarsest level exceeds it.
+    pub fn is_within_budget(&self) -> bool {
+        self.choice.within_budget
+    }
+
+    pub(crate) fn scene(&self) -> Result<Scene, Error> {
+        let quality = |part: usize| self.archive.catalogue.parts[part].quality;
+        let body = |&(part, removed): &(usize, usize)| Ok((self.archive.body(part, removed)?, quality(part)));
+        let bodies = self.choice.variants.par_iter().map(body).collect::<Result<_, Error>>()?;
+        Ok(Scene { tree: self.choice.tree.clone(), bodies })
+    }
+
+    /// Writes STEP, IGES, BREP, STL or GLB, by the path's ending.
+    pub fn export(&self, path: impl AsRef<Path>, settings: &Settings) -> Result<(), Error> {
+        settings.report(Progress::Writing);
+        export_scene(self.scene()?, path.as_ref(), settings)
+    }
+}
+
+fn export_scene(scene: Scene, path: &Path, settings: &Settings) -> Result<(), Error> {
+    match OutputFormat::of(path)? {
+        OutputFormat::Glb => Output::write(path, |out| write_glb(&scene, out)),
+        OutputFormat::Stl => Output::write(path, |out| write_stl(&scene, out)),
+        OutputFormat::Mra => {
+            Err(Error::write(path, "one resolution is written as .step, .iges, .brep, .stl or .glb"))
+        }
+        format => {
+            let output = Output::create(path)?;
+            let faces = scene.bodies.iter().map(|(body, _)| body.faces.len()).sum::<usize>();
+            let job = Export { scene, path: output.draft_path().into(), format };
+            let deadline = WRITE_PATIENCE.mul_f64(1.0 + faces as f64 / 20_000.0);
+            Pool::new(settings).run(job, deadline).map_err(|cause| Error::write(path, cause))?;
+            output.finish()
+        }
+    }
+}

@@ -1,0 +1,13 @@
+//! Putting features back.
+
+use crate::brep::Body;
+use crate::reduce::Record;
+
+/// Exact recovery: each record is a table edit. They must come last removed first, and leave a set of
+/// removals that is closed under dependence. `None` means that they do not belong to this body.
+pub(crate) fn recover(mut body: Body, records: impl IntoIterator<Item = Record>) -> Option<Body> {
+    for record in records {
+        record.undo.apply(&mut body);
+    }
+    body.is_well_formed().then_some(body)
+}

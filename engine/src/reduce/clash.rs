@@ -1,0 +1,125 @@
+//! Collisions with distant faces, which checks of single faces miss.
+//!
+//! When a face grows over a removed feature, anything in its way has edges that pass through it or
+//! end on it. So the test is: does a nearby edge meet the inside of a face that it does not bound?
+
+use std::cell::OnceCell;
+
+use glam::{DVec2, DVec3};
+use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{AABB, RTree};
+
+use crate::brep::{Bounds, EdgeId, FaceId, Graph, spaced};
+use crate::facets::{Chart, Facets, Polyline, Quality};
+
+/// Charts for inside tests are this many times finer than the display, so that thin walls stay clear.
+const FINER: f64 = 200.0;
+const BISECTIONS: usize = 30;
+
+/// Edges by position. Entries are never removed, so some are stale.
+pub(super) struct EdgeIndex(RTree<GeomWithData<Rectangle<[f64; 3]>, EdgeId>>);
+
+impl EdgeIndex {
+    pub fn new(graph: &Graph, facets: &Facets) -> Self {
+        Self(RTree::bulk_load(
+            graph.edges.keys().filter_map(|&edge| Self::entry(graph, facets, edge)).collect(),
+        ))
+    }
+
+    pub fn add(&mut self, graph: &Graph, facets: &Facets, edge: EdgeId) {
+        Self::entry(graph, facets, edge).into_iter().for_each(|entry| self.0.insert(entry));
+    }
+
+    fn entry(
+        graph: &Graph,
+        facets: &Facets,
+        edge: EdgeId,
+    ) -> Option<GeomWithData<Rectangle<[f64; 3]>, EdgeId>> {
+        graph.edges.get(&edge)?;
+        let Bounds { low, high } = facets.polyline(graph, edge).bounds.grown(facets.quality.chord());
+        (low.is_finite() && high.is_finite())
+            .then(|| GeomWithData::new(Rectangle::from_corners(low.into(), high.into()), edge))
+    }
+
+    pub fn near(&self, graph: &Graph, region: Bounds) -> std::collections::BTreeSet<EdgeId> {
+        let entries = self
+            .0
+            .locate_in_envelope_intersecting(&AABB::from_corners(region.low.into(), region.high.into()));
+        entries.map(|entry| entry.data).filter(|edge| graph.edges.contains_key(edge)).collect()
+    }
+}
+
+/// Whether any of `edges` meets the inside of `face` within `region`.
+pub(super) fn pierces(
+    graph: &Graph,
+    facets: &Facets,
+    face: FaceId,
+    edges: &[EdgeId],
+    region: Bounds,
+) -> bool {
+    let surface = &graph[face].surface;
+    let chart = OnceCell::new();
+    let fine = Quality { diagonal: facets.quality.diagonal / FINER };
+    let is_inside = |uv: DVec2| {
+        let chart = chart.get_or_init(|| {
+            Chart::new(graph, face, graph.loops_of(face), |e| Box::new(Polyline::of(graph, e, fine)))
+        });
+        chart.contains(chart.bring_near(surface, uv))
+    };
+    let bounds_face = |edge: EdgeId| graph.uses(edge).iter().any(|&ring| graph[ring].face == face);
+    edges.iter().filter(|&&edge| graph[edge].curve.is_some() && !bounds_face(edge)).any(|&edge| {
+        let data = &graph[edge];
+        let tolerance =
+            2.0 * (graph[data.start].tolerance + graph[data.end].tolerance) + 1e-6 * facets.quality.diagonal;
+        let shared = [data.start, data.end]
+            .into_iter()
+            .filter(|&end| graph.edges_at(end).iter().any(|&e| bounds_face(e)));
+        let shared: Vec<_> = shared.map(|end| graph[end].point).collect();
+        let mut hint = None;
+        let mut height = |t: f64| {
+            let point = graph.point_on(edge, t);
+            let (uv, foot, normal) = surface.foot(point, hint);
+            hint = surface.is_free_form().then_some(uv);
+            Sample { t, point, uv, height: (point - foot).dot(normal), distance: point.distance(foot) }
+        };
+        let line = facets.polyline(graph, edge);
+        let steps = if surface.is_plane() { 1 } else { 6 };
+        let cuts = if line.parameters.len() == 2 {
+            spaced(data.range, steps).collect()
+        } else {
+            line.parameters.clone()
+        };
+        let samples: Vec<_> = cuts.into_iter().map(&mut height).collect();
+        let crossings = samples.windows(2).filter(|pair| {
+            pair[0].height * pair[1].height < 0.0 && pair.iter().all(|sample| sample.distance > tolerance)
+        });
+        let crossings: Vec<_> = crossings.map(|pair| bisect(pair[0], pair[1], &mut height)).collect();
+        // An edge that leaves the face's own corner at a tangent stays close to it for a while.
+        let clear_of_corners =
+            |sample: &Sample| shared.iter().all(|corner| corner.distance(sample.point) > 20.0 * tolerance);
+        let touching = samples.iter().filter(|_| shared.is_empty());
+        touching.chain(&crossings).any(|sample| {
+            sample.distance <= tolerance
+                && region.contains(sample.point)
+                && clear_of_corners(sample)
+                && is_inside(sample.uv)
+        })
+    })
+}
+
+#[derive(Clone, Copy)]
+struct Sample {
+    t: f64,
+    point: DVec3,
+    uv: DVec2,
+    height: f64,
+    distance: f64,
+}
+
+fn bisect(mut a: Sample, mut b: Sample, mut sample: impl FnMut(f64) -> Sample) -> Sample {
+    for _ in 0..BISECTIONS {
+        let middle = sample(a.t.midpoint(b.t));
+        *(if middle.height * a.height > 0.0 { &mut a } else { &mut b }) = middle;
+    }
+    a
+}

@@ -1,0 +1,14 @@
+//! Removing features: a body goes in, and its coarsest form comes out with the records that undo it.
+
+mod cap;
+mod clash;
+mod dependence;
+mod deviation;
+mod kept;
+mod record;
+mod search;
+mod workpiece;
+
+pub(crate) use kept::{Kept, KeptFeature};
+pub(crate) use record::{Counts, Feature, Recipe, Record, Reduced};
+pub(crate) use search::reduce;

@@ -1,0 +1,214 @@
+//! What a model says about itself. Lengths are in millimetres, and the field names are the JSON keys.
+
+use serde::Serialize;
+
+use crate::assembly::{Choice, Content, choose};
+use crate::store::Archive;
+use crate::{Detail, Error, Kind, Resolution};
+
+/// The table of levels has up to this many rows after level 0.
+const LEVEL_ROWS: usize = 8;
+
+/// An overview of a model.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The coarsest level.
+    pub max_level: usize,
+    /// The finest level that the file holds: 0, unless it is a prefix of a longer file.
+    pub min_level: usize,
+    /// The size of the `.mra` file.
+    pub bytes: u64,
+    /// The assembly tree.
+    pub tree: Node,
+    /// The distinct parts.
+    pub parts: Vec<Part>,
+    /// Some levels, from fine to coarse.
+    pub levels: Vec<Level>,
+    /// What the build carried through unsimplified, or could not read.
+    pub warnings: Vec<String>,
+}
+
+/// A product in the tree. Its instances within one assembly are listed together.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Node {
+    /// The product's name, as it is written in instance paths.
+    pub name: String,
+    /// How often its assembly places it.
+    pub count: usize,
+    /// Its index among [`Summary::parts`], unless it is an assembly.
+    pub part: Option<usize>,
+    /// What it places.
+    pub children: Vec<Node>,
+}
+
+/// A distinct part.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Part {
+    /// Its name.
+    pub name: String,
+    /// How often it occurs in the whole.
+    pub instances: i64,
+    /// How many MR-features it has.
+    pub features: usize,
+    /// Its faces at full detail.
+    pub faces: i64,
+    /// Its faces at the coarsest level.
+    pub coarsest_faces: i64,
+}
+
+/// A row of the table of levels.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Level {
+    /// How many features are removed.
+    pub level: usize,
+    /// The model at that level.
+    #[serde(flatten)]
+    pub extent: Extent,
+}
+
+/// How large and how exact a model is at some resolution.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Extent {
+    /// Faces, over all instances.
+    pub faces: i64,
+    /// Display triangles, over all instances.
+    pub facets: i64,
+    /// The bytes of the `.mra` file that it needs.
+    pub bytes: u64,
+    /// The greatest distance from the original, estimated from samples.
+    pub deviation: f64,
+}
+
+/// The features of a model.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct FeatureList {
+    /// Those that are removed, by level, and then those that stayed.
+    pub features: Vec<Feature>,
+}
+
+/// A feature, or a pattern of equal ones.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Feature {
+    /// What it is.
+    pub kind: Kind,
+    /// The name of its part.
+    pub part: String,
+    /// How many equal features it stands for.
+    pub count: u32,
+    /// The area of one of them, in mm².
+    pub area: f64,
+    /// A fillet's radius, the width of a chamfer or a hole, or the longest span of anything else.
+    pub size: f64,
+    /// The first level without it, unless it stayed.
+    pub level: Option<usize>,
+    /// How far its removal leaves the surface from the original, unless it stayed.
+    pub deviation: Option<f64>,
+    /// Why it stayed, if it did.
+    pub kept: Option<Reason>,
+    /// The `ADVANCED_FACE` entity numbers of its faces in the source file.
+    pub step_faces: Vec<u32>,
+}
+
+/// Why a feature stayed.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Reason {
+    /// For programs, such as `too-large`.
+    pub code: String,
+    /// For people.
+    pub text: String,
+}
+
+pub(crate) fn extent(archive: &Archive, choice: &Choice) -> Extent {
+    let mut finest: Vec<_> = archive.catalogue.parts.iter().map(|part| part.features.len()).collect();
+    choice.variants.iter().for_each(|&(part, removed)| finest[part] = finest[part].min(removed));
+    let (faces, facets) = (choice.counts.faces, choice.counts.facets);
+    Extent { faces, facets, bytes: archive.bytes_for(&finest), deviation: choice.deviation }
+}
+
+pub(crate) fn summary(archive: &Archive) -> Result<Summary, Error> {
+    archive.verify()?;
+    let (tree, catalogue) = (&archive.tree, &archive.catalogue);
+    let max_level = catalogue.order.len();
+    let lacking = catalogue.steps().zip(1..).filter(|&((part, index), _)| index < archive.missing(part));
+    let min_level = lacking.last().map_or(0, |(_, level)| level);
+    let mut rows: Vec<_> =
+        (0..=LEVEL_ROWS).map(|row| min_level + (max_level - min_level) * row / LEVEL_ROWS).collect();
+    rows.dedup();
+    let row = |level| {
+        let choice = choose(tree, catalogue, &Resolution::new(Detail::Level(level)))?;
+        Ok(Level { level, extent: extent(archive, &choice) })
+    };
+    let parts = catalogue.parts.iter().zip(tree.part_uses(catalogue.parts.len())).map(
+        |(entry, (name, instances))| Part {
+            name: name.to_owned(),
+            instances,
+            features: entry.features.len(),
+            faces: entry.counts(0).faces,
+            coarsest_faces: entry.coarsest.faces,
+        },
+    );
+    Ok(Summary {
+        max_level,
+        min_level,
+        bytes: archive.length(),
+        tree: node(tree, tree.root(), 1),
+        parts: parts.collect(),
+        levels: rows.into_iter().map(row).collect::<Result<_, Error>>()?,
+        warnings: archive.notes()?.warnings,
+    })
+}
+
+fn node(tree: &crate::assembly::Tree, product: usize, count: usize) -> Node {
+    let instances = tree.products[product].instances();
+    let mut counts = std::collections::HashMap::<_, usize>::new();
+    instances.iter().for_each(|instance| *counts.entry(instance.product).or_default() += 1);
+    let children =
+        instances.iter().filter_map(|i| Some(node(tree, i.product, counts.remove(&i.product)?))).collect();
+    let part = if let Content::Part(part) = tree.products[product].content { Some(part) } else { None };
+    Node { name: tree.label(product), count, part, children }
+}
+
+pub(crate) fn features(archive: &Archive) -> Result<FeatureList, Error> {
+    let catalogue = &archive.catalogue;
+    let names = archive.tree.part_uses(catalogue.parts.len());
+    let sources_of =
+        |part| Ok(archive.records(part, archive.missing(part))?.iter().map(|r| r.step_faces()).collect());
+    let mut sources: Vec<Vec<_>> = (0..names.len()).map(sources_of).collect::<Result<_, Error>>()?;
+    let removed = catalogue.steps().zip(1..).map(|((part, index), level)| {
+        let feature = &catalogue.parts[part].features[index];
+        let present = index >= archive.missing(part);
+        Feature {
+            kind: feature.kind,
+            part: names[part].0.to_owned(),
+            count: feature.count,
+            area: feature.area,
+            size: feature.size,
+            level: Some(level),
+            deviation: Some(feature.deviation),
+            kept: None,
+            step_faces: present.then(|| sources[part].pop()).flatten().unwrap_or_default(),
+        }
+    });
+    let stayed = archive.notes()?.kept.into_iter().zip(&names).flat_map(|(kept, (name, _))| {
+        kept.into_iter().map(|kept| Feature {
+            kind: kept.kind,
+            part: (*name).to_owned(),
+            count: 1,
+            area: kept.area,
+            size: kept.size,
+            level: None,
+            deviation: None,
+            kept: Some(Reason { code: kept.code, text: kept.reason }),
+            step_faces: kept.step_faces,
+        })
+    });
+    Ok(FeatureList { features: removed.chain(stayed).collect() })
+}
