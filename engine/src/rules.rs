@@ -11,11 +11,44 @@ use crate::Kind;
 pub struct Rules {
     pub(crate) kinds: Vec<Kind>,
     pub(crate) max_sizes: BTreeMap<Kind, f64>,
+    /// The kinds that are looked for first, in order. The rest follow in the default order.
+    pub(crate) search: Vec<Kind>,
+    pub(crate) wrap: Wrap,
+    /// For single features, each named by the STEP entity of any one of its faces.
+    pub(crate) ways: BTreeMap<u32, Way>,
+}
+
+/// How a concave region is closed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Wrap {
+    /// Extend its neighbours, and loft across it where they cannot close.
+    #[default]
+    Extend,
+    /// Loft across it, and extend its neighbours where no loft fits.
+    Loft,
+}
+
+/// What happens to one feature, whatever its size.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Way {
+    /// Only add material: fill a depression, and wrap the regions beside a protrusion.
+    Wrap,
+    /// Cut a protrusion off.
+    SmoothOut,
+    Keep,
 }
 
 impl Default for Rules {
     fn default() -> Self {
-        Self { kinds: Kind::ALL.to_vec(), max_sizes: BTreeMap::new() }
+        Self {
+            kinds: Kind::ALL.to_vec(),
+            max_sizes: BTreeMap::new(),
+            search: Vec::new(),
+            wrap: Wrap::default(),
+            ways: BTreeMap::new(),
+        }
     }
 }
 

@@ -40,7 +40,7 @@ pub(crate) fn import(path: &Path, scratch: &Path, allow_outside: bool) -> Result
         } else {
             Content::Assembly(flat.instances.iter().map(instance).collect())
         };
-        products.push(Product { name: flat.name, colour, content });
+        products.push(Product { name: unwrapped(&flat.name), colour, content });
     }
     let roots: Vec<_> = document.roots.iter().map(instance).collect();
     if !matches!(&roots[..], [only] if only.placement == DAffine3::IDENTITY) {
@@ -58,10 +58,15 @@ pub(crate) fn import(path: &Path, scratch: &Path, allow_outside: bool) -> Result
     Ok(Imported { scene: Scene { tree, bodies }, warnings: document.warnings })
 }
 
+/// Writers wrap long strings, and the kernel leaves the breaks in.
+fn unwrapped(name: &str) -> String {
+    name.replace(['\r', '\n'], "")
+}
+
 fn instance(flat: &FlatInstance) -> Instance {
     let column = |i: usize| DVec3::new(flat.placement[i], flat.placement[4 + i], flat.placement[8 + i]);
     Instance {
-        name: flat.name.clone(),
+        name: unwrapped(&flat.name),
         product: flat.product as usize,
         placement: DAffine3::from_mat3_translation(
             DMat3::from_cols(column(0), column(1), column(2)),

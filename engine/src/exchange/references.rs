@@ -12,6 +12,7 @@ use brepress_kernel::Format;
 use memchr::memmem;
 
 use super::sniff::{Sniffed, sniff, sniff_bytes};
+use super::step_text::mend_broken_characters;
 use crate::Error;
 
 const MAX_UNPACKED_BYTES: u64 = 16 << 30;
@@ -55,11 +56,14 @@ impl<'a> Stage<'a> {
 
     /// Stages the file `real` under the path `named`, with all that it refers to.
     fn add(&mut self, real: &Path, named: &Path) -> Result<Format, String> {
-        let bytes = contents(real)?;
+        let mut bytes = contents(real)?;
         let Sniffed::Cad(format) = sniff_bytes(&bytes)? else {
             return Err("it holds no STEP, IGES or BREP data".into());
         };
         check_complete(&bytes, format)?;
+        if format == Format::Step {
+            mend_broken_characters(&mut bytes);
+        }
         let staged = self.mirror(named);
         let written =
             staged.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| fs::write(&staged, &bytes));

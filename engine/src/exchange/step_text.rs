@@ -23,3 +23,15 @@ pub(super) fn escape_non_ascii(text: &[u8]) -> Vec<u8> {
     escaped.extend(rest);
     escaped
 }
+
+/// Drops the line breaks that some writers put inside a UTF-8 character. STEP gives them no meaning.
+pub(super) fn mend_broken_characters(text: &mut Vec<u8>) {
+    if !text.is_ascii() {
+        let mut before = 0_u8;
+        text.retain(|&byte| {
+            let breaks = matches!(byte, b'\r' | b'\n') && !before.is_ascii();
+            before = if breaks { before } else { byte };
+            !breaks
+        });
+    }
+}

@@ -1,10 +1,12 @@
+use std::path::Path;
+
 use brepress_assemblies::{Document, Solid};
 
 use super::*;
 use crate::{Detail, Model, Resolution, Settings};
 
 /// `rig` places `left` and `right`, which each place the plate twice. The plate has three holes.
-pub(super) fn rig() -> Model {
+pub(super) fn write_rig(path: &Path) {
     let drill = |part: Solid, (x, radius)| part.without(Solid::rod([x, 30.0], radius, [0.0, 10.0]));
     let mut document = Document::default();
     let part = document.part(
@@ -15,8 +17,12 @@ pub(super) fn rig() -> Model {
     let at = |z: f64| DAffine3::from_translation(DVec3::Z * z);
     let sides = ["left", "right"].map(|name| document.assembly(name, [(part, at(0.0)), (part, at(20.0))]));
     document.assembly("rig", [(sides[0], at(0.0)), (sides[1], at(50.0))]);
+    document.write(path).unwrap();
+}
+
+pub(super) fn rig() -> Model {
     let folder = tempfile::tempdir().unwrap();
-    document.write(&folder.path().join("rig.step")).unwrap();
+    write_rig(&folder.path().join("rig.step"));
     let settings = Settings { rules: Rules::default().only(&[Kind::Hole]), ..Settings::default() };
     Model::build(folder.path().join("rig.step"), &settings).unwrap()
 }

@@ -1,4 +1,4 @@
-use super::selection::{holes, rig};
+use super::selection::{holes, rig, write_rig};
 use crate::{Detail, Error, Model, Resolution, Settings};
 
 fn saved(model: &Model) -> Vec<u8> {
@@ -15,7 +15,10 @@ fn opened(bytes: &[u8]) -> Result<Model, Error> {
 
 #[test]
 fn the_same_input_gives_the_same_bytes() {
-    assert!(saved(&rig()) == saved(&rig()));
+    let file = tempfile::NamedTempFile::new().unwrap();
+    write_rig(file.path());
+    let build = || saved(&Model::build(&file, &Settings::default()).unwrap());
+    assert!(build() == build());
 }
 
 #[test]
