@@ -108,6 +108,16 @@ impl Face {
     }
 }
 
+impl Coedge {
+    /// The same coedge, moved in its face's parameters.
+    pub fn shifted(&self, by: DVec2) -> Self {
+        let shift = |pcurve: &Arc<Curve>| {
+            if by == DVec2::ZERO { pcurve.clone() } else { Arc::new(pcurve.shifted(by.extend(0.0))) }
+        };
+        Self { pcurve: self.pcurve.as_ref().map(shift), ..*self }
+    }
+}
+
 impl Body {
     /// Where a coedge starts and ends.
     pub fn ends(&self, coedge: &Coedge) -> [VertexId; 2] {

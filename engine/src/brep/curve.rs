@@ -65,6 +65,21 @@ impl Curve {
         }
     }
 
+    #[must_use]
+    pub fn shifted(&self, by: DVec3) -> Self {
+        let mut curve = self.clone();
+        match &mut curve {
+            Self::Line { origin, .. } => *origin += by,
+            Self::Circle { plane, .. }
+            | Self::Ellipse { plane, .. }
+            | Self::Hyperbola { plane, .. }
+            | Self::Parabola { plane, .. } => plane.centre += by,
+            Self::Spline(spline) => spline.poles.iter_mut().for_each(|pole| *pole += by.extend(0.0)),
+            Self::Offset { basis, .. } => **basis = basis.shifted(by),
+        }
+        curve
+    }
+
     pub fn is_well_formed(&self) -> bool {
         match self {
             Self::Spline(spline) => spline.is_well_formed(),

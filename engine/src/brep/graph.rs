@@ -123,6 +123,12 @@ impl Graph {
         undo
     }
 
+    /// Takes back the edits since the last commit, but keeps them: a second call makes them again.
+    pub fn flip(&mut self) {
+        let undo = std::mem::take(&mut self.journal);
+        self.apply(undo);
+    }
+
     pub fn roll_back(&mut self) {
         let undo = self.commit();
         self.apply(undo);
@@ -143,6 +149,27 @@ impl Graph {
             self.put_loop(ring, None);
         }
         self.put_face(face, None);
+    }
+
+    /// Ends an edge at `t`, and returns the new edge that runs on from there.
+    pub fn split_edge(&mut self, id: EdgeId, t: f64) -> EdgeId {
+        let edge = self.body[id].clone();
+        let vertex = self.add_vertex(Vertex { point: self.point_on(id, t), tolerance: edge.tolerance });
+        let rest = self.add_edge(Edge { range: [t, edge.range[1]], start: vertex, ..edge.clone() });
+        self.put_edge(id, Some(Edge { range: [edge.range[0], t], end: vertex, ..edge }));
+        for ring in self.uses(id).iter().copied().collect::<BTreeSet<_>>() {
+            let pieces = |coedge: &Coedge| {
+                let edges = match (coedge.edge == id, coedge.forward) {
+                    (false, _) => vec![coedge.edge],
+                    (true, true) => vec![id, rest],
+                    (true, false) => vec![rest, id],
+                };
+                edges.into_iter().map(|edge| Coedge { edge, ..coedge.clone() }).collect::<Vec<_>>()
+            };
+            let coedges = self.body[ring].coedges.iter().flat_map(pieces).collect();
+            self.put_loop(ring, Some(Loop { coedges, ..self.body[ring] }));
+        }
+        rest
     }
 
     /// Deletes the edges and vertices that the edits since the last commit have left unused.

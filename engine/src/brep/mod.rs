@@ -2,9 +2,13 @@
 
 mod body;
 mod bounds;
+mod coincide;
 mod curve;
+mod extend;
+mod fit;
 mod flat;
 mod graph;
+mod meet;
 mod patch;
 mod project;
 mod spline;
@@ -14,8 +18,10 @@ pub(crate) mod tolerance;
 pub(crate) use body::*;
 pub(crate) use bounds::Bounds;
 pub(crate) use curve::{Conic, Curve};
+pub(crate) use fit::{circle_through, intersection, pcurve, straight, through_points};
 pub(crate) use flat::{pack_colour, signed_area, unpack_colour};
 pub(crate) use graph::{Convexity, Graph};
+pub(crate) use meet::{Probe, meet};
 pub(crate) use patch::Patch;
 pub(crate) use project::Domain;
 pub(crate) use spline::{Basis, SplineCurve, SplineSurface};

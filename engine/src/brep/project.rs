@@ -121,6 +121,20 @@ impl Surface {
         DVec2::new(nearest_turn(uv.x, near.x, u.period()), nearest_turn(uv.y, near.y, v.period()))
     }
 
+    /// The step of whole periods that is nearest to `step`.
+    pub fn whole_periods(&self, step: DVec2) -> DVec2 {
+        let [u, v] = self.domains();
+        DVec2::new(nearest_turn(0.0, step.x, u.period()), nearest_turn(0.0, step.y, v.period()))
+    }
+
+    /// How the parameters change along a direction in the surface. A pole has no answer.
+    pub fn uv_slope(&self, uv: DVec2, direction: DVec3) -> Option<DVec2> {
+        let [_, du, dv] = self.jet(uv);
+        let metric = DMat2::from_cols_array(&[du.dot(du), du.dot(dv), du.dot(dv), dv.dot(dv)]);
+        let regular = metric.determinant() > 1e-12 * (du.dot(du) + dv.dot(dv)).powi(2);
+        regular.then(|| metric.inverse() * DVec2::new(direction.dot(du), direction.dot(dv)))
+    }
+
     /// The nearest point and the normal there.
     pub fn foot(&self, point: DVec3, hint: Option<DVec2>) -> (DVec2, DVec3, DVec3) {
         let uv = self.project(point, hint);

@@ -86,7 +86,7 @@ impl Basis {
     }
 }
 
-fn homogeneous(pole: DVec4) -> DVec4 {
+pub(super) fn homogeneous(pole: DVec4) -> DVec4 {
     (pole.xyz() * pole.w).extend(pole.w)
 }
 

@@ -3,13 +3,14 @@
 //! Cutting the face graph along all inner loops leaves groups of faces. A group that sinks into its
 //! hosts is a hole if it has several openings or is round, and otherwise a pocket. A group that
 //! rises from its host is a boss if it is small beside the solid. The steps of a counterbore are
-//! one hole, as is a chamber with the passages that lead to it; anything else that is nested is a feature of its own.
+//! one hole, as is a chamber with the passages that lead to it; anything else that is nested is a
+//! feature of its own.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use glam::DVec3;
 
-use super::{Candidate, Faces, Kind, Survey, span};
+use super::{Candidate, Faces, Kind, Survey, protrusion, span};
 use crate::brep::{Convexity, LoopId};
 
 /// A boss's largest shares of its solid. A bolt's shank exceeds them; a bearing seat on a cover does not.
@@ -33,14 +34,9 @@ pub(super) fn find(survey: &Survey) -> Vec<Candidate> {
 
 fn groups(survey: &Survey) -> Vec<Group> {
     let graph = survey.graph;
-    let mut seen = Faces::new();
     let mut groups = Vec::new();
-    for &seed in &survey.faces {
-        if seen.contains(&seed) {
-            continue;
-        }
-        let faces = graph.flood([seed], |edge, _| graph.uses(edge).iter().all(|&ring| graph[ring].outer));
-        seen.extend(&faces);
+    let outermost = |edge, _| graph.uses(edge).iter().all(|&ring| graph[ring].outer);
+    for faces in survey.groups(survey.faces.iter().copied(), outermost) {
         let across = faces
             .iter()
             .flat_map(|&face| graph.coedges(face).filter_map(move |c| graph.loop_across(c.edge, face)));
@@ -112,7 +108,7 @@ impl Group {
     /// A sharp rim tells, even for shallow lettering on a curved face. A blended rim leaves it to the volume.
     fn is_sunk(&self, survey: &Survey) -> bool {
         let rim = self.openings.iter().flat_map(|&ring| &survey.graph[ring].coedges);
-        let convexities: Vec<_> = rim.map(|coedge| survey.graph.convexity(coedge.edge)).collect();
+        let convexities: Vec<_> = rim.map(|coedge| survey.convexity(coedge.edge)).collect();
         match (convexities.contains(&Convexity::Convex), convexities.contains(&Convexity::Concave)) {
             (true, false) => true,
             (false, true) => false,
@@ -135,7 +131,7 @@ impl Group {
         } else {
             (Kind::Concave, span(&points))
         };
-        Candidate { kind, size, faces: self.faces }
+        Candidate { volume: Some(self.volume(survey)), ..Candidate::new(survey, kind, self.faces, size) }
     }
 
     fn boss(self, survey: &Survey) -> Option<Candidate> {
@@ -151,10 +147,8 @@ impl Group {
             .iter()
             .map(|&point| host.point(host.project(point, hint)).distance(point))
             .fold(0.0, f64::max);
-        (height <= BOSS_HEIGHT * survey.span).then(|| Candidate {
-            kind: Kind::Boss,
-            size: span(&points),
-            faces: self.faces,
-        })
+        let (kind, volume) = (protrusion::kind_of(survey, &self.faces), Some(self.volume(survey)));
+        (height <= BOSS_HEIGHT * survey.span)
+            .then(|| Candidate { volume, ..Candidate::new(survey, kind, self.faces, span(&points)) })
     }
 }

@@ -15,7 +15,7 @@ pub(super) fn find(survey: &Survey) -> Vec<Candidate> {
     let void = |faces: Faces| {
         let points = survey.points(&faces);
         let hollow = survey.volume_of(&faces, *points.first()?) < 0.0;
-        hollow.then(|| Candidate { kind: Kind::Concave, size: span(&points), faces })
+        hollow.then(|| Candidate::new(survey, Kind::Concave, faces, span(&points)))
     };
     shells.into_values().filter_map(void).collect()
 }

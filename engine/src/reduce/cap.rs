@@ -7,17 +7,19 @@ use super::Kept;
 use crate::brep::{FaceId, Graph, LoopId};
 use crate::recognize::Faces;
 
-pub(super) fn cap(graph: &mut Graph, faces: &Faces) -> Result<(), Kept> {
-    let mut rims = BTreeSet::new();
+/// The inner loops that a feature hangs on, if it hangs on nothing else.
+pub(super) fn rims(graph: &Graph, faces: &Faces) -> Result<BTreeSet<LoopId>, Kept> {
+    let (mut rims, mut whole) = (BTreeSet::new(), true);
     for &face in faces {
         for &ring in graph.loops_of(face) {
             for coedge in &graph[ring].coedges {
                 let Some(across) = graph.loop_across(coedge.edge, face) else { continue };
                 if faces.contains(&graph[across].face) {
                     continue;
-                } else if graph[across].outer {
-                    return Err(if graph[ring].outer { Kept::NoRim } else { Kept::Holds });
+                } else if graph[across].outer && !graph[ring].outer {
+                    return Err(Kept::Holds);
                 }
+                whole &= !graph[across].outer;
                 rims.insert(across);
             }
         }
@@ -25,9 +27,13 @@ pub(super) fn cap(graph: &mut Graph, faces: &Faces) -> Result<(), Kept> {
     let borders_feature = |ring: LoopId, edge| {
         graph.face_across(edge, graph[ring].face).is_some_and(|face| faces.contains(&face))
     };
-    if !rims.iter().all(|&ring| graph[ring].coedges.iter().all(|c| borders_feature(ring, c.edge))) {
-        return Err(Kept::NoRim);
-    }
+    whole =
+        whole && rims.iter().all(|&ring| graph[ring].coedges.iter().all(|c| borders_feature(ring, c.edge)));
+    if whole { Ok(rims) } else { Err(Kept::NoRim) }
+}
+
+pub(super) fn cap(graph: &mut Graph, faces: &Faces) -> Result<(), Kept> {
+    let rims = rims(graph, faces)?;
     let hosts: Faces = rims.iter().map(|&ring| graph[ring].face).collect();
     if let Some(shell) = faces.first().and_then(|&face| graph[face].shell).filter(|_| rims.is_empty()) {
         graph.put_shell(shell, None);

@@ -4,11 +4,15 @@
 //! end on it. So the test is: does a nearby edge meet the inside of a face that it does not bound?
 
 use std::cell::OnceCell;
+use std::collections::BTreeSet;
 
 use glam::{DVec2, DVec3};
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
+use super::Kept;
+use super::dependence::Effect;
+use super::site::{Site, changed_faces};
 use crate::brep::{Bounds, EdgeId, FaceId, Graph, spaced};
 use crate::facets::{Chart, Facets, Polyline, Quality};
 
@@ -41,7 +45,7 @@ impl EdgeIndex {
             .then(|| GeomWithData::new(Rectangle::from_corners(low.into(), high.into()), edge))
     }
 
-    pub fn near(&self, graph: &Graph, region: Bounds) -> std::collections::BTreeSet<EdgeId> {
+    pub fn near(&self, graph: &Graph, region: Bounds) -> BTreeSet<EdgeId> {
         let entries = self
             .0
             .locate_in_envelope_intersecting(&AABB::from_corners(region.low.into(), region.high.into()));
@@ -49,13 +53,46 @@ impl EdgeIndex {
     }
 }
 
-/// Whether any of `edges` meets the inside of `face` within `region`.
-pub(super) fn pierces(
+/// Checks the edits since the last commit, which needed the room in `regions`.
+pub(super) fn check(
+    graph: &Graph,
+    facets: &Facets,
+    index: &EdgeIndex,
+    site: &Site,
+    regions: &[Bounds],
+    effect: Effect,
+) -> Result<(), Kept> {
+    let face_at = |edge| graph.uses(edge).first().map(|&ring| graph[ring].face);
+    let in_solid = |edge: &EdgeId| face_at(*edge).is_some_and(|face| graph.solid_of(face) == site.solid);
+    let hosts = changed_faces(graph);
+    let shell = hosts.first().and_then(|&host| graph[host].shell);
+    // A void inside a boss crosses no lid, but would be left floating.
+    let strands_void = |region: &Bounds| {
+        let floats = |edge: &EdgeId| face_at(*edge).is_some_and(|face| graph[face].shell != shell);
+        let mut near = index.near(graph, *region).into_iter().filter(in_solid).filter(floats);
+        near.any(|edge| region.contains(graph[graph[edge].start].point))
+    };
+    let is_pierced = |&host: &FaceId| {
+        let rim = site.rims.get(&host).map(|rim| Bounds::of(rim.iter().copied()));
+        let own: Vec<_> =
+            regions.iter().filter(|region| rim.is_none_or(|rim| rim.overlaps(region))).copied().collect();
+        let near: BTreeSet<_> =
+            own.iter().flat_map(|&region| index.near(graph, region)).filter(in_solid).collect();
+        pierces(graph, facets, host, &near, &own)
+    };
+    if (effect != Effect::Fills && regions.iter().any(strands_void)) || hosts.iter().any(is_pierced) {
+        return Err(Kept::Clashes);
+    }
+    Ok(())
+}
+
+/// Whether any of `edges` meets the inside of `face` within `regions`.
+fn pierces(
     graph: &Graph,
     facets: &Facets,
     face: FaceId,
-    edges: &[EdgeId],
-    region: Bounds,
+    edges: &BTreeSet<EdgeId>,
+    regions: &[Bounds],
 ) -> bool {
     let surface = &graph[face].surface;
     let chart = OnceCell::new();
@@ -100,7 +137,7 @@ pub(super) fn pierces(
         let touching = samples.iter().filter(|_| shared.is_empty());
         touching.chain(&crossings).any(|sample| {
             sample.distance <= tolerance
-                && region.contains(sample.point)
+                && regions.iter().any(|region| region.contains(sample.point))
                 && clear_of_corners(sample)
                 && is_inside(sample.uv)
         })

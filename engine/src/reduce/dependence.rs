@@ -44,25 +44,34 @@ pub(super) struct Dependence {
 
 impl Dependence {
     /// Notes removal number `index`, which left `body`, and returns those that it depends on.
-    pub fn add(&mut self, index: u32, undo: &Patch, body: &Body, region: Bounds, effect: Effect) -> Vec<u32> {
+    pub fn add(
+        &mut self,
+        index: u32,
+        undo: &Patch,
+        body: &Body,
+        regions: &[Bounds],
+        effect: Effect,
+    ) -> Vec<u32> {
         let mut after = BTreeSet::new();
         for entity in referred(undo, body) {
             after.extend(self.last_writer.get(&entity));
             self.readers.entry(entity).or_default().push(index);
         }
-        for entity in written(undo) {
+        // A new outline can move a curved face's seam, and all its holes must move along.
+        let outlines = undo.loops.values().flatten().filter(|ring| ring.outer).map(|ring| ring.face);
+        let relaid =
+            outlines.filter(|face| body.faces.get(face).is_some_and(|face| !face.surface.is_plane()));
+        for entity in written(undo).chain(relaid.map(|face| Entity::Face(face.0))) {
             after.extend(self.last_writer.insert(entity, index));
             after.extend(self.readers.remove(&entity).into_iter().flatten());
         }
-        let (low, high) = (region.low.into(), region.high.into());
-        let near = self
-            .regions
-            .locate_in_envelope_intersecting(&AABB::from_corners(low, high))
-            .map(|entry| entry.data);
-        after.extend(
-            near.filter(|&(_, other)| other != effect || effect == Effect::Reshapes).map(|(other, _)| other),
-        );
-        self.regions.insert(GeomWithData::new(Rectangle::from_corners(low, high), (index, effect)));
+        for region in regions {
+            let (low, high) = (region.low.into(), region.high.into());
+            let near = self.regions.locate_in_envelope_intersecting(&AABB::from_corners(low, high));
+            let in_the_way = |&(_, other): &(u32, Effect)| other != effect || effect == Effect::Reshapes;
+            after.extend(near.map(|entry| entry.data).filter(in_the_way).map(|(other, _)| other));
+            self.regions.insert(GeomWithData::new(Rectangle::from_corners(low, high), (index, effect)));
+        }
         after.remove(&index);
         after.into_iter().collect()
     }

@@ -22,6 +22,12 @@ pub(super) fn of_growth(graph: &Graph, original: &Nearest, face: FaceId, rim: &[
     inwards.map(|point| original.distance(surface.point(surface.project(point, hint)))).fold(0.0, f64::max)
 }
 
+/// The greatest distance of new edges from the original surface.
+pub(super) fn of_edges(original: &Nearest, points: &[DVec3]) -> f64 {
+    let spread = points.iter().step_by(points.len().div_ceil(16 * SAMPLES).max(1));
+    spread.map(|&point| original.distance(point)).fold(0.0, f64::max)
+}
+
 /// How far the removed faces stood out from the nearest of the faces that close the gap.
 pub(super) fn of_loss(graph: &Graph, removed: &[DVec3], hosts: &[FaceId]) -> f64 {
     let distance = |point: DVec3| {

@@ -12,6 +12,26 @@ pub(crate) enum Kept {
     Holds,
     #[error("its rim is not a set of inner loops")]
     NoRim,
+    #[error("the rules keep it")]
+    Asked,
+    #[error("it is the part's main shape: the volume would change by {:.0}%", 100.0 * share)]
+    MainShape { share: f64 },
+    #[error("the faces on its two sides never meet")]
+    SupportsDoNotMeet,
+    #[error("its neighbours do not close over it when they are extended")]
+    NeighboursDoNotClose,
+    #[error("an edge beside it would be used up, or cannot be extended")]
+    EdgeVanishes,
+    #[error("a face beside it would be used up, or fall into pieces")]
+    FaceVanishes,
+    #[error("a free-form face beside it cannot be extended far enough")]
+    LeavesSurface,
+    #[error("its neighbours would meet with a gap of {gap:.1e} mm")]
+    Inexact { gap: f64 },
+    #[error("more than two faces meet along an edge beside it")]
+    NotManifold,
+    #[error("closing it would {} material", if *adds { "add" } else { "take away" })]
+    WrongWay { adds: bool },
     #[error("the solid would fall into pieces without it")]
     Splits,
     #[error("closing it would run into other faces")]
@@ -27,6 +47,16 @@ impl Kept {
             Self::TooLarge { .. } => "too-large",
             Self::Holds => "holds-another",
             Self::NoRim => "no-rim",
+            Self::Asked => "asked",
+            Self::MainShape { .. } => "main-shape",
+            Self::SupportsDoNotMeet => "supports-do-not-meet",
+            Self::NeighboursDoNotClose => "neighbours-do-not-close",
+            Self::EdgeVanishes => "edge-vanishes",
+            Self::FaceVanishes => "face-vanishes",
+            Self::LeavesSurface => "leaves-surface",
+            Self::Inexact { .. } => "inexact",
+            Self::NotManifold => "not-manifold",
+            Self::WrongWay { .. } => "wrong-way",
             Self::Splits => "splits-solid",
             Self::Clashes => "clashes",
             Self::Invalid(_) => "invalid-result",

@@ -4,9 +4,13 @@ mod cap;
 mod clash;
 mod dependence;
 mod deviation;
+mod heal;
 mod kept;
 mod record;
 mod search;
+mod site;
+mod verify;
+mod way;
 mod workpiece;
 
 pub(crate) use kept::{Kept, KeptFeature};

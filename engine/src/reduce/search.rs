@@ -2,25 +2,39 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use brepress_kernel::Shape;
-
 use super::dependence::join_patterns;
-use super::workpiece::Workpiece;
+use super::verify::solid_defect;
+use super::workpiece::{Licence, Workpiece};
 use super::{Counts, Kept, KeptFeature, Reduced};
-use crate::Rules;
 use crate::brep::{Body, Graph};
 use crate::recognize::{Candidate, Faces, Survey, recognize};
+use crate::rules::Way;
+use crate::{Kind, Rules};
+
+/// The shares of a solid's volume that one removal may add and take away, unless the rules name the
+/// feature or give a size. The inside of a bracket or a box exceeds them.
+const LARGEST_FILL: f64 = 0.35;
+const LARGEST_CUT: f64 = 0.15;
 
 pub(crate) fn reduce(body: Body, rules: &Rules) -> Reduced {
     let mut work = Workpiece::new(body);
     let (mut kept, mut warnings) = (Vec::new(), loose_geometry(&work.graph));
     let solids: BTreeSet<_> = work.graph.shells.values().filter_map(|shell| shell.solid).collect();
     for solid in solids {
-        match defect(&work.graph, &work.faces_of(solid)) {
+        match solid_defect(&work.graph, &work.faces_of(solid)) {
             Some(defect) => {
                 warnings.push(format!("an invalid solid ({defect}) is carried through unsimplified"))
             }
-            None => kept.extend(reduce_solid(&mut work, solid, rules)),
+            None => {
+                let search = Search {
+                    work: &mut work,
+                    rules,
+                    failures: BTreeMap::new(),
+                    surveyed_at: 0,
+                    volume: f64::MAX,
+                };
+                kept.extend(search.run(solid));
+            }
         }
     }
     let (counts, quality) = (Counts::of(&work.graph, &work.facets), work.facets.quality);
@@ -41,46 +55,89 @@ fn loose_geometry(graph: &Graph) -> Vec<String> {
     found.map(|(_, what)| format!("{what} are carried through unsimplified")).collect()
 }
 
-/// What the kernel finds wrong with a solid, if anything.
-fn defect(graph: &Graph, faces: &Faces) -> Option<String> {
-    let loops: BTreeMap<_, _> = faces.iter().map(|&face| (face, graph.loops_of(face).to_vec())).collect();
-    Shape::from_flat(&graph.excerpt(&loops, true))
-        .and_then(|shape| shape.defect())
-        .unwrap_or_else(|error| Some(error.0))
+/// The search over one solid.
+struct Search<'a> {
+    work: &'a mut Workpiece,
+    rules: &'a Rules,
+    /// Why each candidate failed, and how many removals there had been by then.
+    failures: BTreeMap<Faces, (Kept, usize)>,
+    /// How many removals there had been when the present candidates were found.
+    surveyed_at: usize,
+    volume: f64,
 }
 
-fn reduce_solid(work: &mut Workpiece, solid: u32, rules: &Rules) -> Vec<KeptFeature> {
-    loop {
-        let survey = Survey::new(&work.graph, &work.facets, work.faces_of(solid));
-        let wanted = recognize(&survey).into_iter().filter(|candidate| rules.kinds.contains(&candidate.kind));
-        let mut candidates: Vec<_> =
-            wanted.map(|candidate| (survey.area_of(&candidate.faces), candidate)).collect();
-        candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let (before, mut kept) = (work.features.len(), Vec::new());
-        for (area, candidate) in candidates {
-            let present = candidate.faces.iter().all(|face| work.graph.faces.contains_key(face));
-            if present && let Err(reason) = attempt(work, &candidate, rules) {
-                kept.push(describe(&work.graph, &candidate, area, &reason));
+impl Search<'_> {
+    fn run(mut self, solid: u32) -> Vec<KeptFeature> {
+        loop {
+            let survey = Survey::new(&self.work.graph, &self.work.facets, self.work.faces_of(solid));
+            let mut candidates = recognize(&survey, &self.rules.kinds);
+            (self.surveyed_at, self.volume) = (self.work.features.len(), self.volume.min(survey.volume));
+            let order = &self.rules.search;
+            let turn =
+                |each: &Candidate| order.iter().position(|&kind| kind == each.kind).unwrap_or(order.len());
+            candidates.sort_by(|a, b| turn(a).cmp(&turn(b)).then(a.rank.total_cmp(&b.rank)));
+            let kept: Vec<_> = candidates.iter().flat_map(|candidate| self.take_on(candidate)).collect();
+            if self.work.features.len() == self.surveyed_at {
+                return kept;
             }
         }
-        if work.features.len() == before {
-            return kept;
+    }
+
+    /// Returns what stays of a candidate. One that has changed since it was found waits for the next round.
+    fn take_on(&mut self, candidate: &Candidate) -> Vec<KeptFeature> {
+        if candidate.faces.iter().any(|&face| self.work.has_changed(face, self.surveyed_at)) {
+            return Vec::new();
+        }
+        match self.attempt(candidate) {
+            Ok(()) => Vec::new(),
+            Err(reason) if candidate.pieces.is_empty() => {
+                vec![describe(&self.work.graph, candidate, &reason)]
+            }
+            Err(_) => candidate.pieces.iter().flat_map(|piece| self.take_on(piece)).collect(),
         }
     }
-}
 
-fn attempt(work: &mut Workpiece, candidate: &Candidate, rules: &Rules) -> Result<(), Kept> {
-    match rules.max_sizes.get(&candidate.kind) {
-        // The slack lets a 6 mm hole pass a limit of 6 mm.
-        Some(&limit) if candidate.size > limit * (1.0 + 1e-4) => Err(Kept::TooLarge { limit }),
-        _ => work.remove(candidate),
+    fn attempt(&mut self, candidate: &Candidate) -> Result<(), Kept> {
+        let licence = self.licence(candidate)?;
+        let (work, faces) = (&mut *self.work, &candidate.faces);
+        // What it clashed with may have gone, however far off. Other reasons hold until something near changes.
+        if let Some((reason, at)) = self.failures.get(faces).filter(|(reason, _)| *reason != Kept::Clashes) {
+            let beside = faces.iter().flat_map(|&face| work.graph.neighbours(face)).map(|(_, other)| other);
+            if !beside.into_iter().any(|face| work.has_changed(face, *at)) {
+                return Err(reason.clone());
+            }
+        }
+        work.remove(candidate, licence).inspect_err(|reason| {
+            self.failures.insert(faces.clone(), (reason.clone(), work.features.len()));
+        })
+    }
+
+    fn licence(&self, candidate: &Candidate) -> Result<Licence, Kept> {
+        let mut sources = candidate.faces.iter().flat_map(|&face| &self.work.graph[face].sources);
+        let way = sources.find_map(|source| self.rules.ways.get(source));
+        let limit = self.rules.max_sizes.get(&candidate.kind);
+        let protrudes = matches!(candidate.kind, Kind::Boss | Kind::Rib);
+        let share = match (way, limit) {
+            (Some(Way::Keep), _) => return Err(Kept::Asked),
+            (Some(&way), _) if candidate.ribbons.is_empty() && (way == Way::Wrap) == protrudes => {
+                return Err(Kept::Asked);
+            }
+            // The slack lets a 6 mm hole pass a limit of 6 mm.
+            (None, Some(&limit)) if candidate.size > limit * (1.0 + 1e-4) => {
+                return Err(Kept::TooLarge { limit });
+            }
+            (None, None) if candidate.kind == Kind::Concave => LARGEST_FILL,
+            (None, None) if protrudes => LARGEST_CUT,
+            _ => f64::INFINITY,
+        };
+        Ok(Licence { wrap: self.rules.wrap, volume: self.volume, share })
     }
 }
 
-fn describe(graph: &Graph, candidate: &Candidate, area: f64, reason: &Kept) -> KeptFeature {
+fn describe(graph: &Graph, candidate: &Candidate, reason: &Kept) -> KeptFeature {
     KeptFeature {
         kind: candidate.kind,
-        area,
+        area: candidate.area,
         size: candidate.size,
         code: reason.code().to_owned(),
         reason: reason.to_string(),

@@ -1,21 +1,28 @@
 //! A body under simplification. Each removal is tried, checked, and then recorded or rolled back.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 use glam::DVec3;
 
-use super::clash::{EdgeIndex, pierces};
+use super::clash::{self, EdgeIndex};
 use super::dependence::{Dependence, Effect};
-use super::{Counts, Feature, Kept, Recipe, Record, cap, deviation};
+use super::heal::Wire;
+use super::site::{self, Site};
+use super::way::Method;
+use super::{Counts, Feature, Kept, Recipe, Record, cap, deviation, verify};
 use crate::Kind;
+use crate::brep::tolerance::Slack;
 use crate::brep::{Body, Bounds, FaceId, Graph, LoopId, Patch};
 use crate::facets::{Facets, Nearest, Quality};
 use crate::recognize::{Candidate, Faces};
+use crate::rules::Wrap;
 
 pub(super) struct Workpiece {
     pub graph: Graph,
     pub facets: Facets,
     pub features: Vec<(Feature, Record)>,
+    /// For each face, how many removals there had been when it last changed.
+    changed_at: HashMap<FaceId, usize>,
     original: Nearest,
     edges: EdgeIndex,
     dependence: Dependence,
@@ -25,13 +32,29 @@ pub(super) struct Workpiece {
     face_terms: HashMap<FaceId, i64>,
 }
 
-/// A feature's surroundings, measured before it is removed.
-struct Site {
-    area: f64,
-    points: Vec<DVec3>,
-    /// For each neighbour, points on its border with the feature.
-    rims: BTreeMap<FaceId, Vec<DVec3>>,
-    solid: Option<u32>,
+/// What one removal may do.
+#[derive(Clone, Copy)]
+pub(super) struct Licence {
+    pub wrap: Wrap,
+    /// The solid's volume, and the share by which it may change.
+    pub volume: f64,
+    pub share: f64,
+}
+
+impl Licence {
+    fn allows(self, change: f64) -> Result<(), Kept> {
+        let share = (change / self.volume).abs();
+        if share > self.share { Err(Kept::MainShape { share }) } else { Ok(()) }
+    }
+}
+
+/// An edit that has passed its checks.
+struct Edit {
+    effect: Effect,
+    wire: Wire,
+    /// The room that it needed.
+    regions: Vec<Bounds>,
+    new_points: Vec<DVec3>,
 }
 
 impl Workpiece {
@@ -45,6 +68,7 @@ impl Workpiece {
             loop_terms: graph.loops.keys().map(|&ring| (ring, facets.loop_term(&graph, ring))).collect(),
             face_terms: graph.faces.keys().map(|&face| (face, facets.face_term(&graph, face))).collect(),
             dependence: Dependence::default(),
+            changed_at: HashMap::new(),
             cut_depths: Vec::new(),
             features: Vec::new(),
             graph,
@@ -56,77 +80,125 @@ impl Workpiece {
         self.graph.faces.keys().copied().filter(|&face| self.graph.solid_of(face) == Some(solid)).collect()
     }
 
-    pub fn remove(&mut self, candidate: &Candidate) -> Result<(), Kept> {
-        let site = self.site(&candidate.faces);
-        let region = Bounds::of(site.points.iter().copied()).grown(self.facets.quality.chord());
-        let effect = if candidate.kind == Kind::Boss { Effect::Cuts } else { Effect::Fills };
-        let edited = cap::cap(&mut self.graph, &candidate.faces);
-        self.facets.forget(&self.graph, self.graph.journal());
-        if let Err(reason) = edited.and_then(|()| self.check(&site, region, effect)) {
+    /// Whether a face has changed or gone since there were this many removals.
+    pub fn has_changed(&self, face: FaceId, since: usize) -> bool {
+        self.changed_at.get(&face).is_some_and(|&at| at > since)
+    }
+
+    fn slack(&self) -> Slack {
+        Slack::for_part(self.facets.quality.diagonal)
+    }
+
+    /// Where all methods fail, the reason is that of the first.
+    pub fn remove(&mut self, candidate: &Candidate, licence: Licence) -> Result<(), Kept> {
+        licence.allows(candidate.volume.unwrap_or(0.0))?;
+        let (site, mut reason) = (Site::new(&self.graph, &self.facets, &candidate.faces), None);
+        for method in Method::all_for(&self.graph, candidate, licence.wrap, self.slack()) {
+            match self.edit(&method, candidate, &site, licence) {
+                Ok(edit) => return Ok(self.record(candidate, &site, edit)),
+                Err(kept) => reason = reason.or(Some(kept)),
+            }
             self.facets.forget(&self.graph, self.graph.journal());
             self.graph.roll_back();
-            return Err(reason);
         }
-        let undo = self.graph.commit();
-        let after = self.dependence.add(self.features.len() as u32, &undo, &self.graph, region, effect);
+        Err(reason.unwrap_or(Kept::NoRim))
+    }
+
+    fn edit(
+        &mut self,
+        method: &Method,
+        candidate: &Candidate,
+        site: &Site,
+        licence: Licence,
+    ) -> Result<Edit, Kept> {
+        let (slack, cuts) = (self.slack(), matches!(candidate.kind, Kind::Boss | Kind::Rib));
+        let wire = method.apply(&mut self.graph, candidate, slack)?;
+        self.facets.forget(&self.graph, self.graph.journal());
+        let (chord, stretches) = (self.facets.quality.chord(), site::new_points(&self.graph, &self.facets));
+        let mut edit =
+            Edit { effect: Effect::Reshapes, wire, regions: Vec::new(), new_points: stretches.concat() };
+        if candidate.ribbons.is_empty() {
+            edit.regions.push(site.bounds().union(Bounds::of(edit.new_points.iter().copied())).grown(chord));
+        } else {
+            let around = |points: &Vec<DVec3>| Bounds::of(points.iter().copied()).grown(chord);
+            edit.regions.extend(site.patches.iter().chain(&stretches).map(around));
+        }
+        if let Method::Cap = method {
+            edit.effect = if cuts { Effect::Cuts } else { Effect::Fills };
+        } else {
+            if candidate.ribbons.is_empty() {
+                let (change, doubt) = self.volume_change(site.bounds().low);
+                if change.abs() > doubt && (change < 0.0) != cuts {
+                    return Err(Kept::WrongWay { adds: cuts });
+                }
+                licence.allows(change)?;
+            }
+            if !cap::are_connected(&self.graph, &site::changed_faces(&self.graph)) {
+                return Err(Kept::Splits);
+            }
+        }
+        clash::check(&self.graph, &self.facets, &self.edges, site, &edit.regions, edit.effect)?;
+        let defect = (edit.effect == Effect::Reshapes)
+            .then(|| verify::edit_defect(&self.graph, &self.facets, &edit.regions));
+        defect.flatten().map_or(Ok(edit), |defect| Err(Kept::Invalid(defect)))
+    }
+
+    /// Steps back for a moment to measure the same faces as they were.
+    fn volume_change(&mut self, apex: DVec3) -> (f64, f64) {
+        let touched = Facets::touched_faces(&self.graph, self.graph.journal());
+        let [before, after] = [(); 2].map(|()| {
+            self.graph.flip();
+            self.facets.forget(&self.graph, self.graph.journal());
+            let present =
+                touched.iter().copied().filter(|face| self.graph.faces.contains_key(face)).collect();
+            site::volume(&self.graph, &self.facets, &present, apex)
+        });
+        (after.0 - before.0, after.1.max(before.1))
+    }
+
+    fn record(&mut self, candidate: &Candidate, site: &Site, edit: Edit) {
+        let hosts = site::changed_faces(&self.graph);
+        let (undo, index) = (self.graph.commit(), self.features.len());
+        let after = self.dependence.add(index as u32, &undo, &self.graph, &edit.regions, edit.effect);
         undo.edges.keys().for_each(|&edge| self.edges.add(&self.graph, &self.facets, edge));
+        self.changed_at
+            .extend(Facets::touched_faces(&self.graph, &undo).into_iter().map(|face| (face, index + 1)));
         let feature = Feature {
             kind: candidate.kind,
             count: 1,
-            area: site.area,
+            area: candidate.area,
             size: candidate.size,
-            deviation: self.deviation(&site, effect, &after),
+            deviation: self.deviation(candidate.kind, site, &edit, &hosts, &after),
             saves: self.count_savings(&undo),
             after,
         };
-        let recipes = vec![Recipe::Sheet { faces: candidate.faces.iter().copied().collect() }];
-        self.features.push((feature, Record { undo, recipes }));
-        Ok(())
+        let faces = candidate.faces.iter().copied().collect();
+        let recipe = if candidate.ribbons.is_empty() {
+            Recipe::Sheet { faces }
+        } else {
+            Recipe::Blend { faces, wire: edit.wire }
+        };
+        self.features.push((feature, Record { undo, recipes: vec![recipe] }));
     }
 
-    fn site(&self, faces: &Faces) -> Site {
-        let solid = faces.first().and_then(|&face| self.graph.solid_of(face));
-        let mut site = Site { area: 0.0, points: Vec::new(), rims: BTreeMap::new(), solid };
-        for &face in faces {
-            let mesh = self.facets.mesh(&self.graph, face);
-            site.area += mesh.area();
-            site.points.extend(&mesh.points);
-            for (edge, other) in self.graph.neighbours(face).filter(|(_, other)| !faces.contains(other)) {
-                site.rims.entry(other).or_default().extend(&self.facets.polyline(&self.graph, edge).points);
-            }
-        }
-        site
-    }
-
-    fn check(&self, site: &Site, region: Bounds, effect: Effect) -> Result<(), Kept> {
-        let graph = &self.graph;
-        let face_at = |edge| graph.uses(edge).first().map(|&ring| graph[ring].face);
-        let in_solid = |edge: &_| face_at(*edge).is_some_and(|face| graph.solid_of(face) == site.solid);
-        let near: Vec<_> = self.edges.near(graph, region).into_iter().filter(in_solid).collect();
-        // A void inside a boss crosses no lid, but would be left floating.
-        let shell = site.rims.keys().next().and_then(|&host| graph[host].shell);
-        let other_shell = |&edge: &_| face_at(edge).is_some_and(|face| graph[face].shell != shell);
-        let strands_void = effect != Effect::Fills
-            && near.iter().any(|edge| other_shell(edge) && region.contains(graph[graph[*edge].start].point));
-        if strands_void || site.rims.keys().any(|&host| pierces(graph, &self.facets, host, &near, region)) {
-            return Err(Kept::Clashes);
-        }
-        Ok(())
-    }
-
-    fn deviation(&mut self, site: &Site, effect: Effect, after: &[u32]) -> f64 {
-        let hosts: Vec<_> = site.rims.keys().copied().collect();
+    fn deviation(&mut self, kind: Kind, site: &Site, edit: &Edit, hosts: &Faces, after: &[u32]) -> f64 {
+        let points = site.points();
         let mut cut = 0.0;
-        if effect != Effect::Fills {
+        if matches!(kind, Kind::Boss | Kind::Rib) {
             let under = after.iter().map(|&earlier| self.cut_depths[earlier as usize]).fold(0.0, f64::max);
-            cut = under + deviation::of_loss(&self.graph, &site.points, &hosts);
+            cut = under + deviation::of_loss(&self.graph, &points, &Vec::from_iter(hosts.iter().copied()));
         }
         self.cut_depths.push(cut);
-        let lids =
-            site.rims.iter().map(|(&host, rim)| deviation::of_growth(&self.graph, &self.original, host, rim));
-        let centre = site.points.iter().sum::<DVec3>() / site.points.len() as f64;
-        let void = hosts.is_empty().then(|| self.original.distance(centre));
-        lids.chain(void).fold(cut, f64::max)
+        let edges = deviation::of_edges(&self.original, &edit.new_points);
+        if matches!(kind, Kind::Fillet | Kind::Chamfer) {
+            return edges;
+        }
+        let rims = site.rims.iter().filter(|(host, _)| hosts.contains(host));
+        let lids = rims.map(|(&host, rim)| deviation::of_growth(&self.graph, &self.original, host, rim));
+        let centre = points.iter().sum::<DVec3>() / points.len() as f64;
+        let inside =
+            (site.rims.is_empty() || edit.effect == Effect::Reshapes).then(|| self.original.distance(centre));
+        lids.chain(inside).fold(cut.max(edges), f64::max)
     }
 
     fn count_savings(&mut self, undo: &Patch) -> Counts {
