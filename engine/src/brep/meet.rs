@@ -14,7 +14,6 @@ const DAMPING: f64 = 1e-4;
 /// The point of a surface that is nearest to another, with the face's outward normal there.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Foot {
-    pub uv: DVec2,
     pub point: DVec3,
     pub normal: DVec3,
 }
@@ -42,11 +41,7 @@ impl Probe {
         if surface.is_free_form() && uv.is_finite() {
             self.last.set(Some((point, uv)));
         }
-        Foot { uv, point: surface.point(uv), normal: self.face.normal(uv) }
-    }
-
-    pub fn distance(&self, point: DVec3) -> f64 {
-        self.foot(point).point.distance(point)
+        Foot { point: surface.point(uv), normal: self.face.normal(uv) }
     }
 
     /// Where a curve passes through the surface, searching from its parameter `t`.

@@ -19,7 +19,7 @@ pub(crate) use body::*;
 pub(crate) use bounds::Bounds;
 pub(crate) use curve::{Conic, Curve};
 pub(crate) use fit::{circle_through, intersection, pcurve, straight, through_points};
-pub(crate) use flat::{pack_colour, signed_area, unpack_colour};
+pub(crate) use flat::{pack_colour, unpack_colour};
 pub(crate) use graph::{Convexity, Graph};
 pub(crate) use meet::{Probe, meet};
 pub(crate) use patch::Patch;

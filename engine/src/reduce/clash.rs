@@ -10,9 +10,9 @@ use glam::{DVec2, DVec3};
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
-use super::Kept;
 use super::dependence::Effect;
 use super::site::{Site, changed_faces};
+use super::{Failure, Kept};
 use crate::brep::{Bounds, EdgeId, FaceId, Graph, spaced};
 use crate::facets::{Chart, Facets, Polyline, Quality};
 
@@ -21,24 +21,25 @@ const FINER: f64 = 200.0;
 const BISECTIONS: usize = 30;
 
 /// Edges by position. Entries are never removed, so some are stale.
-pub(super) struct EdgeIndex(RTree<GeomWithData<Rectangle<[f64; 3]>, EdgeId>>);
+pub(super) struct EdgeIndex {
+    original: RTree<Entry>,
+    /// Apart, since rstar can panic on inserting into a tree that it has loaded in bulk.
+    added: RTree<Entry>,
+}
+
+type Entry = GeomWithData<Rectangle<[f64; 3]>, EdgeId>;
 
 impl EdgeIndex {
     pub fn new(graph: &Graph, facets: &Facets) -> Self {
-        Self(RTree::bulk_load(
-            graph.edges.keys().filter_map(|&edge| Self::entry(graph, facets, edge)).collect(),
-        ))
+        let entries = graph.edges.keys().filter_map(|&edge| Self::entry(graph, facets, edge));
+        Self { original: RTree::bulk_load(entries.collect()), added: RTree::new() }
     }
 
     pub fn add(&mut self, graph: &Graph, facets: &Facets, edge: EdgeId) {
-        Self::entry(graph, facets, edge).into_iter().for_each(|entry| self.0.insert(entry));
+        Self::entry(graph, facets, edge).into_iter().for_each(|entry| self.added.insert(entry));
     }
 
-    fn entry(
-        graph: &Graph,
-        facets: &Facets,
-        edge: EdgeId,
-    ) -> Option<GeomWithData<Rectangle<[f64; 3]>, EdgeId>> {
+    fn entry(graph: &Graph, facets: &Facets, edge: EdgeId) -> Option<Entry> {
         graph.edges.get(&edge)?;
         let Bounds { low, high } = facets.polyline(graph, edge).bounds.grown(facets.quality.chord());
         (low.is_finite() && high.is_finite())
@@ -46,9 +47,10 @@ impl EdgeIndex {
     }
 
     pub fn near(&self, graph: &Graph, region: Bounds) -> BTreeSet<EdgeId> {
-        let entries = self
-            .0
-            .locate_in_envelope_intersecting(&AABB::from_corners(region.low.into(), region.high.into()));
+        let region = AABB::from_corners(region.low.into(), region.high.into());
+        let entries = [&self.original, &self.added]
+            .into_iter()
+            .flat_map(|tree| tree.locate_in_envelope_intersecting(&region));
         entries.map(|entry| entry.data).filter(|edge| graph.edges.contains_key(edge)).collect()
     }
 }
@@ -61,18 +63,20 @@ pub(super) fn check(
     site: &Site,
     regions: &[Bounds],
     effect: Effect,
-) -> Result<(), Kept> {
+) -> Result<(), Failure> {
     let face_at = |edge| graph.uses(edge).first().map(|&ring| graph[ring].face);
     let in_solid = |edge: &EdgeId| face_at(*edge).is_some_and(|face| graph.solid_of(face) == site.solid);
     let hosts = changed_faces(graph);
     let shell = hosts.first().and_then(|&host| graph[host].shell);
     // A void inside a boss crosses no lid, but would be left floating.
     let strands_void = |region: &Bounds| {
-        let floats = |edge: &EdgeId| face_at(*edge).is_some_and(|face| graph[face].shell != shell);
-        let mut near = index.near(graph, *region).into_iter().filter(in_solid).filter(floats);
-        near.any(|edge| region.contains(graph[graph[edge].start].point))
+        let near = index.near(graph, *region).into_iter().filter(in_solid).filter_map(face_at);
+        let inside =
+            |face: &FaceId| graph.coedges(*face).all(|c| region.contains(graph[graph[c.edge].start].point));
+        let mut floating = near.filter(|face| graph[*face].shell != shell && inside(face));
+        floating.next().is_some_and(|face| graph.flood([face], |_, _| true).iter().all(inside))
     };
-    let is_pierced = |&host: &FaceId| {
+    let piercing = |&host: &FaceId| {
         let rim = site.rims.get(&host).map(|rim| Bounds::of(rim.iter().copied()));
         let own: Vec<_> =
             regions.iter().filter(|region| rim.is_none_or(|rim| rim.overlaps(region))).copied().collect();
@@ -80,20 +84,21 @@ pub(super) fn check(
             own.iter().flat_map(|&region| index.near(graph, region)).filter(in_solid).collect();
         pierces(graph, facets, host, &near, &own)
     };
-    if (effect != Effect::Fills && regions.iter().any(strands_void)) || hosts.iter().any(is_pierced) {
-        return Err(Kept::Clashes);
+    let spots: Vec<_> = hosts.iter().filter_map(piercing).collect();
+    if !spots.is_empty() || (effect != Effect::Fills && regions.iter().any(strands_void)) {
+        return Err(Kept::Clashes.at(spots));
     }
     Ok(())
 }
 
-/// Whether any of `edges` meets the inside of `face` within `regions`.
+/// A point where one of `edges` meets the inside of `face` within `regions`.
 fn pierces(
     graph: &Graph,
     facets: &Facets,
     face: FaceId,
     edges: &BTreeSet<EdgeId>,
     regions: &[Bounds],
-) -> bool {
+) -> Option<DVec3> {
     let surface = &graph[face].surface;
     let chart = OnceCell::new();
     let fine = Quality { diagonal: facets.quality.diagonal / FINER };
@@ -104,7 +109,7 @@ fn pierces(
         chart.contains(chart.bring_near(surface, uv))
     };
     let bounds_face = |edge: EdgeId| graph.uses(edge).iter().any(|&ring| graph[ring].face == face);
-    edges.iter().filter(|&&edge| graph[edge].curve.is_some() && !bounds_face(edge)).any(|&edge| {
+    edges.iter().filter(|&&edge| graph[edge].curve.is_some() && !bounds_face(edge)).find_map(|&edge| {
         let data = &graph[edge];
         let tolerance =
             2.0 * (graph[data.start].tolerance + graph[data.end].tolerance) + 1e-6 * facets.quality.diagonal;
@@ -135,12 +140,13 @@ fn pierces(
         let clear_of_corners =
             |sample: &Sample| shared.iter().all(|corner| corner.distance(sample.point) > 20.0 * tolerance);
         let touching = samples.iter().filter(|_| shared.is_empty());
-        touching.chain(&crossings).any(|sample| {
+        let hit = touching.chain(&crossings).find(|sample| {
             sample.distance <= tolerance
                 && regions.iter().any(|region| region.contains(sample.point))
                 && clear_of_corners(sample)
                 && is_inside(sample.uv)
-        })
+        });
+        hit.map(|sample| sample.point)
     })
 }
 

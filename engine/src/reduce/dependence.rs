@@ -65,7 +65,7 @@ impl Dependence {
             after.extend(self.last_writer.insert(entity, index));
             after.extend(self.readers.remove(&entity).into_iter().flatten());
         }
-        for region in regions {
+        for region in regions.iter().filter(|region| region.low.is_finite() && region.high.is_finite()) {
             let (low, high) = (region.low.into(), region.high.into());
             let near = self.regions.locate_in_envelope_intersecting(&AABB::from_corners(low, high));
             let in_the_way = |&(_, other): &(u32, Effect)| other != effect || effect == Effect::Reshapes;

@@ -1,5 +1,6 @@
 //! Why a feature stayed.
 
+use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
 use crate::Kind;
@@ -61,6 +62,25 @@ impl Kept {
             Self::Clashes => "clashes",
             Self::Invalid(_) => "invalid-result",
         }
+    }
+}
+
+/// A removal that did not work, with the places where it went wrong if they are known.
+#[derive(Clone, Debug)]
+pub(super) struct Failure {
+    pub reason: Kept,
+    pub spots: Vec<DVec3>,
+}
+
+impl Kept {
+    pub(super) fn at(self, spots: impl IntoIterator<Item = DVec3>) -> Failure {
+        Failure { reason: self, spots: spots.into_iter().collect() }
+    }
+}
+
+impl From<Kept> for Failure {
+    fn from(reason: Kept) -> Self {
+        reason.at([])
     }
 }
 

@@ -7,12 +7,14 @@ mod deviation;
 mod heal;
 mod kept;
 mod record;
+mod salvage;
 mod search;
 mod site;
 mod verify;
 mod way;
 mod workpiece;
 
+use kept::Failure;
 pub(crate) use kept::{Kept, KeptFeature};
 pub(crate) use record::{Counts, Feature, Recipe, Record, Reduced};
 pub(crate) use search::reduce;

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::dependence::join_patterns;
+use super::salvage::remove_most;
 use super::verify::solid_defect;
 use super::workpiece::{Licence, Workpiece};
 use super::{Counts, Kept, KeptFeature, Reduced};
@@ -30,6 +31,7 @@ pub(crate) fn reduce(body: Body, rules: &Rules) -> Reduced {
                     work: &mut work,
                     rules,
                     failures: BTreeMap::new(),
+                    salvaged: BTreeSet::new(),
                     surveyed_at: 0,
                     volume: f64::MAX,
                 };
@@ -61,6 +63,7 @@ struct Search<'a> {
     rules: &'a Rules,
     /// Why each candidate failed, and how many removals there had been by then.
     failures: BTreeMap<Faces, (Kept, usize)>,
+    salvaged: BTreeSet<Faces>,
     /// How many removals there had been when the present candidates were found.
     surveyed_at: usize,
     volume: f64,
@@ -76,24 +79,39 @@ impl Search<'_> {
             let turn =
                 |each: &Candidate| order.iter().position(|&kind| kind == each.kind).unwrap_or(order.len());
             candidates.sort_by(|a, b| turn(a).cmp(&turn(b)).then(a.rank.total_cmp(&b.rank)));
-            let kept: Vec<_> = candidates.iter().flat_map(|candidate| self.take_on(candidate)).collect();
+            let failed: Vec<_> = candidates.iter().flat_map(|candidate| self.take_on(candidate)).collect();
             if self.work.features.len() == self.surveyed_at {
-                return kept;
+                failed.iter().for_each(|(candidate, _)| self.salvage(candidate));
+            }
+            if self.work.features.len() == self.surveyed_at {
+                return failed
+                    .iter()
+                    .map(|(each, reason)| describe(&self.work.graph, each, reason))
+                    .collect();
             }
         }
     }
 
-    /// Returns what stays of a candidate. One that has changed since it was found waits for the next round.
-    fn take_on(&mut self, candidate: &Candidate) -> Vec<KeptFeature> {
-        if candidate.faces.iter().any(|&face| self.work.has_changed(face, self.surveyed_at)) {
-            return Vec::new();
+    fn is_current(&self, candidate: &Candidate) -> bool {
+        !candidate.faces.iter().any(|&face| self.work.has_changed(face, self.surveyed_at))
+    }
+
+    /// The last resort, once nothing else can go.
+    fn salvage(&mut self, candidate: &Candidate) {
+        if self.is_current(candidate)
+            && let Ok(licence) = self.licence(candidate)
+            && self.salvaged.insert(candidate.faces.clone())
+        {
+            remove_most(self.work, candidate, licence);
         }
-        match self.attempt(candidate) {
-            Ok(()) => Vec::new(),
-            Err(reason) if candidate.pieces.is_empty() => {
-                vec![describe(&self.work.graph, candidate, &reason)]
-            }
-            Err(_) => candidate.pieces.iter().flat_map(|piece| self.take_on(piece)).collect(),
+    }
+
+    /// Returns what stays of a candidate. One that has changed since it was found waits for the next round.
+    fn take_on<'c>(&mut self, candidate: &'c Candidate) -> Vec<(&'c Candidate, Kept)> {
+        match self.is_current(candidate).then(|| self.attempt(candidate)) {
+            None | Some(Ok(())) => Vec::new(),
+            Some(Err(reason)) if candidate.pieces.is_empty() => vec![(candidate, reason)],
+            Some(Err(_)) => candidate.pieces.iter().flat_map(|piece| self.take_on(piece)).collect(),
         }
     }
 
@@ -107,7 +125,7 @@ impl Search<'_> {
                 return Err(reason.clone());
             }
         }
-        work.remove(candidate, licence).inspect_err(|reason| {
+        work.remove(candidate, licence).map_err(|failure| failure.reason).inspect_err(|reason| {
             self.failures.insert(faces.clone(), (reason.clone(), work.features.len()));
         })
     }

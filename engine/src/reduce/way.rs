@@ -1,7 +1,7 @@
 //! The ways to remove a feature, cheapest first.
 
 use super::heal::{Healing, Loft, Wire};
-use super::{Kept, cap};
+use super::{Failure, Kept, cap};
 use crate::Kind;
 use crate::brep::tolerance::Slack;
 use crate::brep::{EdgeId, Graph};
@@ -13,8 +13,12 @@ const RIBBON_REACH: f64 = 8.0;
 
 pub(super) enum Method {
     Cap,
-    Extend { ribbons: Vec<Ribbon>, keep_seams: bool },
-    Loft(Loft),
+    Extend {
+        ribbons: Vec<Ribbon>,
+        keep_seams: bool,
+    },
+    /// Extend up to new faces: a wrap across a region, or caps on the blends that stay.
+    Loft(Vec<Loft>),
 }
 
 impl Method {
@@ -35,20 +39,23 @@ impl Method {
         }
         if candidate.kind == Kind::Concave {
             let at = if wrap == Wrap::Loft { 0 } else { methods.len() };
-            methods.splice(at..at, Loft::across(graph, faces, slack).into_iter().map(Self::Loft));
+            methods.splice(
+                at..at,
+                Loft::across(graph, faces, slack).into_iter().map(|loft| Self::Loft(vec![loft])),
+            );
         }
         methods
     }
 
-    pub fn apply(&self, graph: &mut Graph, candidate: &Candidate, slack: Slack) -> Result<Wire, Kept> {
+    pub fn apply(&self, graph: &mut Graph, candidate: &Candidate, slack: Slack) -> Result<Wire, Failure> {
         let reach = candidate.size * if candidate.ribbons.is_empty() { 1.0 } else { RIBBON_REACH };
-        let plain = Healing { faces: &candidate.faces, ribbons: &[], loft: None, reach, keep_seams: false };
+        let plain = Healing { faces: &candidate.faces, ribbons: &[], lofts: &[], reach, keep_seams: false };
         match self {
-            Self::Cap => cap::cap(graph, &candidate.faces).map(|()| Wire::new()),
+            Self::Cap => Ok(cap::cap(graph, &candidate.faces).map(|()| Wire::new())?),
             Self::Extend { ribbons, keep_seams } => {
                 Healing { ribbons, keep_seams: *keep_seams, ..plain }.apply(graph, slack)
             }
-            Self::Loft(loft) => Healing { loft: Some(loft), ..plain }.apply(graph, slack),
+            Self::Loft(lofts) => Healing { lofts, ribbons: &candidate.ribbons, ..plain }.apply(graph, slack),
         }
     }
 }

@@ -9,7 +9,7 @@ use super::dependence::{Dependence, Effect};
 use super::heal::Wire;
 use super::site::{self, Site};
 use super::way::Method;
-use super::{Counts, Feature, Kept, Recipe, Record, cap, deviation, verify};
+use super::{Counts, Failure, Feature, Kept, Recipe, Record, cap, deviation, verify};
 use crate::Kind;
 use crate::brep::tolerance::Slack;
 use crate::brep::{Body, Bounds, FaceId, Graph, LoopId, Patch};
@@ -85,23 +85,36 @@ impl Workpiece {
         self.changed_at.get(&face).is_some_and(|&at| at > since)
     }
 
-    fn slack(&self) -> Slack {
+    pub fn slack(&self) -> Slack {
         Slack::for_part(self.facets.quality.diagonal)
     }
 
     /// Where all methods fail, the reason is that of the first.
-    pub fn remove(&mut self, candidate: &Candidate, licence: Licence) -> Result<(), Kept> {
+    pub fn remove(&mut self, candidate: &Candidate, licence: Licence) -> Result<(), Failure> {
         licence.allows(candidate.volume.unwrap_or(0.0))?;
-        let (site, mut reason) = (Site::new(&self.graph, &self.facets, &candidate.faces), None);
+        let mut first = None;
         for method in Method::all_for(&self.graph, candidate, licence.wrap, self.slack()) {
-            match self.edit(&method, candidate, &site, licence) {
-                Ok(edit) => return Ok(self.record(candidate, &site, edit)),
-                Err(kept) => reason = reason.or(Some(kept)),
+            match self.remove_by(&method, candidate, licence) {
+                Ok(()) => return Ok(()),
+                Err(failure) => first = first.or(Some(failure)),
             }
+        }
+        Err(first.unwrap_or(Kept::NoRim.into()))
+    }
+
+    pub fn remove_by(
+        &mut self,
+        method: &Method,
+        candidate: &Candidate,
+        licence: Licence,
+    ) -> Result<(), Failure> {
+        let site = Site::new(&self.graph, &self.facets, &candidate.faces);
+        let edit = self.edit(method, candidate, &site, licence).inspect_err(|_| {
             self.facets.forget(&self.graph, self.graph.journal());
             self.graph.roll_back();
-        }
-        Err(reason.unwrap_or(Kept::NoRim))
+        })?;
+        self.record(candidate, &site, edit);
+        Ok(())
     }
 
     fn edit(
@@ -110,7 +123,7 @@ impl Workpiece {
         candidate: &Candidate,
         site: &Site,
         licence: Licence,
-    ) -> Result<Edit, Kept> {
+    ) -> Result<Edit, Failure> {
         let (slack, cuts) = (self.slack(), matches!(candidate.kind, Kind::Boss | Kind::Rib));
         let wire = method.apply(&mut self.graph, candidate, slack)?;
         self.facets.forget(&self.graph, self.graph.journal());
@@ -129,18 +142,18 @@ impl Workpiece {
             if candidate.ribbons.is_empty() {
                 let (change, doubt) = self.volume_change(site.bounds().low);
                 if change.abs() > doubt && (change < 0.0) != cuts {
-                    return Err(Kept::WrongWay { adds: cuts });
+                    return Err(Kept::WrongWay { adds: cuts }.into());
                 }
                 licence.allows(change)?;
             }
             if !cap::are_connected(&self.graph, &site::changed_faces(&self.graph)) {
-                return Err(Kept::Splits);
+                return Err(Kept::Splits.into());
             }
         }
         clash::check(&self.graph, &self.facets, &self.edges, site, &edit.regions, edit.effect)?;
         let defect = (edit.effect == Effect::Reshapes)
             .then(|| verify::edit_defect(&self.graph, &self.facets, &edit.regions));
-        defect.flatten().map_or(Ok(edit), |defect| Err(Kept::Invalid(defect)))
+        defect.flatten().map_or(Ok(edit), |defect| Err(Kept::Invalid(defect).into()))
     }
 
     /// Steps back for a moment to measure the same faces as they were.

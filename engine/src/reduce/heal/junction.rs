@@ -10,7 +10,7 @@ use glam::DVec3;
 
 use super::ray::{Ray, Reach, agree};
 use crate::brep::tolerance::{Slack, TANGENT};
-use crate::brep::{Probe, meet};
+use crate::brep::{Curve, Probe, meet};
 
 /// How many steps the search may try. A corner of six faces needs about two hundred.
 const STEPS: usize = 600;
@@ -125,7 +125,10 @@ impl Junction<'_> {
         }
         let vertices = self.seeds(faces, rays).into_iter().filter_map(|seed| self.vertex(faces, rays, seed));
         let (step, convex) = vertices.min_by(|a, b| a.0.cost().total_cmp(&b.0.cost()))?;
-        self.rays.push(Ray { origin: step.point, convex, spoke: None });
+        let spokes = rays.iter().filter_map(|ray| ray.spoke.as_ref());
+        let straight = spokes.filter(|spoke| matches!(*spoke.curve, Curve::Line { .. }));
+        let taken = straight.map(|spoke| -spoke.heading()).collect();
+        self.rays.push(Ray { origin: step.point, convex, spoke: None, taken });
         Some(Step { outcome: Outcome::Vertex(self.rays.len() - 1), ..step })
     }
 

@@ -13,7 +13,7 @@ use crate::brep::{
     Coedge, Curve, Domain, Edge, EdgeId, Face, FaceId, Graph, Loop, LoopId, Surface, VertexId, mean, pcurve,
     spaced, straight,
 };
-use crate::reduce::Kept;
+use crate::reduce::{Failure, Kept};
 
 pub(super) struct Layout<'a> {
     pub graph: &'a mut Graph,
@@ -186,7 +186,7 @@ impl Layout<'_> {
     }
 
     /// Sets the tolerances of edges and vertices from the gaps that they really have.
-    pub fn measure_gaps(&mut self) -> Result<(), Kept> {
+    pub fn measure_gaps(&mut self) -> Result<(), Failure> {
         // The kernel's checker samples elsewhere, and may find a little more.
         const MARGIN: f64 = 1.5;
         for id in std::mem::take(&mut self.refitted) {
@@ -202,8 +202,8 @@ impl Layout<'_> {
             let along = spaced(edge.range, 44).map(|t| gap_to(graph.point_on(id, t), t)).fold(0.0, f64::max);
             let ends = [(edge.start, edge.range[0]), (edge.end, edge.range[1])];
             let ends = ends.map(|(vertex, t)| (vertex, gap_to(graph[vertex].point, t).max(along)));
-            if let Some(&(_, gap)) = ends.iter().find(|(_, gap)| *gap > 2.0 * self.slack.loose) {
-                return Err(Kept::Inexact { gap });
+            if let Some(&(vertex, gap)) = ends.iter().find(|(_, gap)| *gap > 2.0 * self.slack.loose) {
+                return Err(Kept::Inexact { gap }.at([graph[vertex].point]));
             }
             let tolerance = edge.tolerance.max(MARGIN * along);
             self.graph.put_edge(id, Some(Edge { tolerance, ..edge }));

@@ -7,12 +7,13 @@ use glam::DVec3;
 use super::Rail;
 use super::web::{Half, Use, Web};
 use crate::brep::tolerance::Slack;
-use crate::brep::{Basis, Curve, Face, Frame, Graph, SplineSurface, Surface, spaced, through_points};
+use crate::brep::{Basis, Curve, EdgeId, Face, Frame, Graph, SplineSurface, Surface, spaced, through_points};
 use crate::recognize::Faces;
 
 /// Rails that are not both straight are matched at this many points, at the least.
 const STATIONS: usize = 16;
 
+#[derive(Clone)]
 pub(in crate::reduce) struct Loft {
     face: Face,
     /// Rim edges, in the order in which the new face passes them.
@@ -24,17 +25,29 @@ impl Loft {
     pub fn across(graph: &Graph, feature: &Faces, slack: Slack) -> Vec<Self> {
         let rim = feature.iter().flat_map(|&face| graph.neighbours(face));
         let rim: Vec<_> = rim.filter_map(|(edge, _)| Rail::of(graph, edge, feature)).collect();
-        let Some(model) = rim.first().map(|rail| &graph[rail.host]) else { return Vec::new() };
-        let loft = |surface: Surface, ring: Vec<Rail>| {
-            let face =
-                Face { surface: Arc::new(surface), reversed: false, sources: Vec::new(), ..model.clone() };
-            Self { face, ring }
-        };
+        let loft = |surface: Surface, ring: Vec<Rail>| Self::new(graph, surface, ring);
         let lid = in_turn(graph, &rim).and_then(|ring| Some(loft(plane(graph, &ring, slack)?, ring)));
         let ruled = opposite_pairs(graph, &rim).into_iter().filter_map(|pair| {
             Some(loft(plane(graph, &pair, slack).or_else(|| ruled(graph, pair, slack))?, pair.into()))
         });
         lid.into_iter().chain(ruled).collect()
+    }
+
+    /// A flat end for a blend that stays, on the cross edge where the part that goes begins.
+    pub fn cap(graph: &Graph, feature: &Faces, edge: EdgeId, slack: Slack) -> Option<Self> {
+        let rail = Rail::of(graph, edge, feature)?;
+        let Surface::Plane(frame) = plane(graph, &[rail], slack)? else { return None };
+        // It fills the corner outside the arc, not the inside.
+        let outwards = Frame { x: frame.y, y: frame.x, z: -frame.z, ..frame };
+        Some(Self::new(graph, Surface::Plane(outwards), vec![rail]))
+    }
+
+    fn new(graph: &Graph, surface: Surface, ring: Vec<Rail>) -> Self {
+        let beside = graph[ring[0].host].clone();
+        Self {
+            face: Face { surface: Arc::new(surface), reversed: false, sources: Vec::new(), ..beside },
+            ring,
+        }
     }
 
     pub(super) fn rails(&self) -> impl Iterator<Item = Half> {
@@ -89,7 +102,7 @@ fn plane(graph: &Graph, ring: &[Rail], slack: Slack) -> Option<Surface> {
         .sum::<DVec3>()
         .try_normalize()?;
     let (x, y) = (z.any_orthonormal_vector(), z.cross(z.any_orthonormal_vector()));
-    let flat = points.iter().all(|point| (point - origin).dot(z).abs() < slack.fine);
+    let flat = points.iter().all(|point| (point - origin).dot(z).abs() < slack.loose / 2.0);
     flat.then_some(Surface::Plane(Frame { origin, x, y, z }))
 }
 

@@ -18,7 +18,7 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::Kept;
+use super::{Failure, Kept};
 use crate::brep::tolerance::{RESOLUTION, Slack};
 use crate::brep::{Edge, EdgeId, FaceId, Graph, Probe, intersection, mean, spaced};
 use crate::recognize::{Faces, Ribbon};
@@ -30,8 +30,8 @@ use web::{Cut, Half, Web};
 pub(super) struct Healing<'a> {
     pub faces: &'a Faces,
     pub ribbons: &'a [Ribbon],
-    /// A new face that spans the opening, for the neighbours to close against.
-    pub loft: Option<&'a Loft>,
+    /// New faces for the neighbours to close against.
+    pub lofts: &'a [Loft],
     /// How far the end of an edge may move, beyond the size of its own junction.
     pub reach: f64,
     /// Treat seams as edges. That helps where holes leave no straight way for a new one.
@@ -64,7 +64,7 @@ impl Rail {
 
 impl Healing<'_> {
     /// Edits the graph. After an error the caller must roll it back.
-    pub fn apply(&self, graph: &mut Graph, slack: Slack) -> Result<Wire, Kept> {
+    pub fn apply(&self, graph: &mut Graph, slack: Slack) -> Result<Wire, Failure> {
         let edges = self.faces.iter().flat_map(|&face| graph.coedges(face)).map(|coedge| &graph[coedge.edge]);
         let slack = slack.allowing(edges.map(|edge| graph[edge.start].tolerance).fold(0.0, f64::max));
         let mut cut = Cut {
@@ -80,9 +80,9 @@ impl Healing<'_> {
             cut.stand_ins.extend([(rails[0].half, sharp), (rails[1].half, sharp.twin())]);
             wire.push((sharp.edge, ribbon.size));
         }
-        cut.stand_ins.extend(self.loft.iter().flat_map(|loft| loft.rails()).map(|half| (half, half)));
+        cut.stand_ins.extend(self.lofts.iter().flat_map(|loft| loft.rails()).map(|half| (half, half)));
         let mut web = Web::load(graph, &cut)?;
-        self.loft.iter().for_each(|loft| loft.insert(graph, &mut web));
+        self.lofts.iter().for_each(|loft| loft.insert(graph, &mut web));
         let probes = web.faces.keys().map(|&face| (face, Probe::new(&graph[face], slack))).collect();
         Router { graph, web: &mut web, probes, slack }.close_all(self.reach)?;
 
@@ -109,14 +109,14 @@ impl Healing<'_> {
 }
 
 /// The edge in which two supports meet, beside the first rail. Its ends are placed later.
-fn sharp_edge(graph: &mut Graph, rails: [Rail; 2], slack: Slack) -> Result<EdgeId, Kept> {
+fn sharp_edge(graph: &mut Graph, rails: [Rail; 2], slack: Slack) -> Result<EdgeId, Failure> {
     let supports = rails.map(|rail| Probe::new(&graph[rail.host], slack));
     let (via, vertex) = (rails[0].points(graph, 8), rails[0].half.tip(graph));
     // A rail may run out to where the supports touch or part, so the second try leaves its ends out.
     let (curve, range) = [&via[..], &via[2..7]]
         .into_iter()
         .find_map(|via| intersection([&supports[0], &supports[1]], via, slack))
-        .ok_or(Kept::SupportsDoNotMeet)?;
+        .ok_or(Kept::SupportsDoNotMeet.at([via[4]]))?;
     Ok(graph.add_edge(Edge {
         curve: Some(Arc::new(curve)),
         range,

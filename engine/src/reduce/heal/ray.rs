@@ -18,6 +18,8 @@ pub(super) struct Ray {
     pub convex: Option<bool>,
     /// A new edge has only its origin so far.
     pub spoke: Option<Spoke>,
+    /// The straight edges that end at a new edge's origin, as directions. It may not run back along them.
+    pub taken: Vec<DVec3>,
 }
 
 #[derive(Clone)]
@@ -55,7 +57,12 @@ impl Ray {
         let (tail, tip) = if half.forward { (low, high) } else { (high, low) };
         let spoke = Spoke { edge, curve: graph[edge].curve.clone()?, tip, tail, tail_is_loose };
         let origin = spoke.curve.point(tip);
-        Some(Self { origin, convex: is_convex(sides, origin, spoke.heading()), spoke: Some(spoke) })
+        Some(Self {
+            origin,
+            convex: is_convex(sides, origin, spoke.heading()),
+            spoke: Some(spoke),
+            taken: Vec::new(),
+        })
     }
 
     pub fn reach(&self, point: DVec3, sides: [&Probe; 2], slack: Slack) -> Option<Reach> {
@@ -65,6 +72,12 @@ impl Ray {
             return Some(Reach { convex: self.convex, ..reach });
         } else if way.length() < slack.loose {
             return Some(Reach::default());
+        } else if self
+            .taken
+            .iter()
+            .any(|back| way.dot(*back) > 0.0 && way.cross(*back).length() < slack.loose)
+        {
+            return None;
         }
         let [first, last] = [self.origin, point].map(|end| is_convex(sides, end, way));
         let convex = first.or(last)?;

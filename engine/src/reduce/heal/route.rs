@@ -11,7 +11,7 @@ use super::web::{Half, Use, Web};
 use crate::brep::tolerance::{RESOLUTION, Slack};
 use crate::brep::{Curve, Edge, EdgeId, FaceId, Graph, Probe, Vertex, VertexId, intersection, mean, spaced};
 use crate::recognize::span;
-use crate::reduce::Kept;
+use crate::reduce::{Failure, Kept};
 
 /// Larger junctions are not one feature, and would take long.
 const MAX_FACES: usize = 80;
@@ -28,18 +28,28 @@ pub(super) struct Router<'a> {
 
 impl Router<'_> {
     /// `reach` is how far an end may move, beyond what its junction's own size calls for.
-    pub fn close_all(&mut self, reach: f64) -> Result<(), Kept> {
+    pub fn close_all(&mut self, reach: f64) -> Result<(), Failure> {
         let junctions = self.web.junctions()?;
         let loose: BTreeSet<_> = junctions.iter().flatten().copied().collect();
-        let plans = junctions.iter().map(|halves| self.plan(halves, &loose, reach));
-        let plans = plans.collect::<Option<Vec<_>>>().ok_or(Kept::NeighboursDoNotClose)?;
+        let plans: Vec<_> = junctions.iter().map(|halves| self.plan(halves, &loose, reach)).collect();
+        let open =
+            junctions.iter().zip(&plans).filter(|(_, plan)| plan.is_none()).flat_map(|(halves, _)| halves);
+        let spots: Vec<_> = open
+            .map(|half| {
+                self.graph.point_on(half.edge, self.graph[half.edge].range[usize::from(half.forward)])
+            })
+            .collect();
+        let plans =
+            plans.into_iter().collect::<Option<Vec<_>>>().ok_or(Kept::NeighboursDoNotClose.at(spots))?;
         let mut tips = Tips::new();
         for (halves, steps) in junctions.into_iter().zip(plans) {
             self.carry_out(halves, &steps, &mut tips);
         }
         self.contract_points(&mut tips);
         for edge in tips.keys().map(|half| half.edge).collect::<BTreeSet<_>>() {
-            let moved = self.moved(edge, &tips).ok_or(Kept::EdgeVanishes)?;
+            let ends = [false, true].into_iter().filter_map(|forward| tips.get(&Half { edge, forward }));
+            let failure = || Kept::EdgeVanishes.at(ends.map(|tip| self.graph[tip.0].point));
+            let moved = self.moved(edge, &tips).ok_or_else(failure)?;
             self.graph.put_edge(edge, Some(moved));
         }
         for &half in tips.keys() {
