@@ -16,6 +16,8 @@ pub struct Rules {
     pub(crate) wrap: Wrap,
     /// For single features, each named by the STEP entity of any one of its faces.
     pub(crate) ways: BTreeMap<u32, Way>,
+    /// How far an envelope may lie from its part. By default that follows the assembly's size.
+    pub(crate) envelope_error: Option<f64>,
 }
 
 /// How a concave region is closed.
@@ -48,6 +50,7 @@ impl Default for Rules {
             search: Vec::new(),
             wrap: Wrap::default(),
             ways: BTreeMap::new(),
+            envelope_error: None,
         }
     }
 }

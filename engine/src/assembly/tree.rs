@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use glam::DAffine3;
 use serde::{Deserialize, Serialize};
 
-use crate::brep::{Body, Colour};
+use crate::brep::{Body, Bounds, Colour};
 use crate::facets::Quality;
 
 /// Limits, far above real use, that keep a damaged tree from exhausting the stack or the memory.
@@ -52,6 +52,25 @@ pub(crate) struct Scene {
 pub(crate) struct Placed {
     pub part: usize,
     pub placement: DAffine3,
+}
+
+impl Scene {
+    /// The diagonal of a box around the whole.
+    pub fn diagonal(&self) -> f64 {
+        let mut boxes: Vec<Bounds> = Vec::new();
+        for product in &self.tree.products {
+            let placed = |i: &Instance| {
+                Bounds::of(boxes[i.product].corners().map(|corner| i.placement.transform_point3(corner)))
+            };
+            boxes.push(match &product.content {
+                &Content::Part(part) => self.bodies[part].0.edge_bounds(),
+                Content::Assembly(instances) => {
+                    instances.iter().map(placed).fold(Bounds::EMPTY, Bounds::union)
+                }
+            });
+        }
+        boxes.last().map_or(0.0, Bounds::diagonal)
+    }
 }
 
 impl Product {

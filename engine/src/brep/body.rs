@@ -12,7 +12,7 @@ use std::sync::Arc;
 use glam::{DVec2, DVec3};
 use serde::{Deserialize, Serialize};
 
-use super::{Curve, Surface};
+use super::{Bounds, Curve, Surface, spaced};
 
 macro_rules! ids {
     ($($id:ident => $table:ident: $entity:ty),*) => {$(
@@ -144,6 +144,12 @@ impl Body {
             // Only a broken face lacks the curve, and such a face is carried through untouched.
             (None, _) => DVec2::ZERO,
         }
+    }
+
+    /// A box around some points of every edge.
+    pub fn edge_bounds(&self) -> Bounds {
+        let edges = self.edges.iter();
+        Bounds::of(edges.flat_map(|(&id, edge)| spaced(edge.range, 8).map(move |t| self.point_on(id, t))))
     }
 
     pub fn solid_of(&self, face: FaceId) -> Option<u32> {

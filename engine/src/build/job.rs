@@ -60,6 +60,7 @@ impl Job for Import {
 pub(crate) struct Simplify {
     pub body: Body,
     pub rules: Rules,
+    pub assembly_diagonal: f64,
 }
 
 impl Job for Simplify {
@@ -67,7 +68,7 @@ impl Job for Simplify {
     type Output = Reduced;
 
     fn run(self) -> Result<Reduced, String> {
-        Ok(reduce(self.body, &self.rules))
+        Ok(reduce(self.body, &self.rules, self.assembly_diagonal))
     }
 }
 

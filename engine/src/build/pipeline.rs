@@ -44,8 +44,10 @@ fn load_scene(path: &Path, pool: &Pool, settings: &Settings) -> Result<Imported,
 
 pub(crate) fn build_archive(path: &Path, settings: &Settings) -> Result<Archive, Error> {
     let pool = Pool::new(settings);
-    let Imported { scene: Scene { tree, bodies }, mut warnings } = load_scene(path, &pool, settings)?;
-    let mut parts = simplify_all(bodies.into_iter().map(|(body, _)| body).collect(), &pool, settings)?;
+    let Imported { scene, mut warnings } = load_scene(path, &pool, settings)?;
+    let (diagonal, Scene { tree, bodies }) = (scene.diagonal(), scene);
+    let mut parts =
+        simplify_all(bodies.into_iter().map(|(body, _)| body).collect(), diagonal, &pool, settings)?;
     drop(pool);
     settings.report(Progress::Writing);
     for (part, (name, _)) in parts.iter().zip(tree.part_uses(parts.len())) {
@@ -60,7 +62,12 @@ pub(crate) fn build_archive(path: &Path, settings: &Settings) -> Result<Archive,
     Archive::from_bytes(bytes, path)
 }
 
-fn simplify_all(bodies: Vec<Body>, pool: &Pool, settings: &Settings) -> Result<Vec<Reduced>, Error> {
+fn simplify_all(
+    bodies: Vec<Body>,
+    assembly_diagonal: f64,
+    pool: &Pool,
+    settings: &Settings,
+) -> Result<Vec<Reduced>, Error> {
     let (total, done) = (bodies.iter().map(|body| body.faces.len() as u64).sum(), AtomicU64::new(0));
     settings.report(Progress::Simplifying { done: 0, total });
     let simplify = |(index, body): (usize, Body)| {
@@ -68,7 +75,7 @@ fn simplify_all(bodies: Vec<Body>, pool: &Pool, settings: &Settings) -> Result<V
         let reduced = if settings.rules.kinds.is_empty() {
             Reduced::untouched(body, None)
         } else {
-            let job = Simplify { body: body.clone(), rules: settings.rules.clone() };
+            let job = Simplify { body: body.clone(), rules: settings.rules.clone(), assembly_diagonal };
             let stays = |cause| Reduced::untouched(body, Some(format!("stays as it is: {cause}")));
             pool.run(job, settings.part_timeout).unwrap_or_else(stays)
         };

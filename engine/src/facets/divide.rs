@@ -22,11 +22,7 @@ pub(crate) struct Quality {
 
 impl Quality {
     pub fn for_body(body: &Body) -> Self {
-        let on_edges = body
-            .edges
-            .iter()
-            .flat_map(|(&id, edge)| spaced(edge.range, 8).map(move |t| body.point_on(id, t)));
-        Self { diagonal: Bounds::of(on_edges).diagonal().max(RESOLUTION) }
+        Self { diagonal: body.edge_bounds().diagonal().max(RESOLUTION) }
     }
 
     pub fn chord(self) -> f64 {

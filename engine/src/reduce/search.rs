@@ -17,7 +17,7 @@ use crate::{Kind, Rules};
 const LARGEST_FILL: f64 = 0.35;
 const LARGEST_CUT: f64 = 0.15;
 
-pub(crate) fn reduce(body: Body, rules: &Rules) -> Reduced {
+pub(crate) fn reduce(body: Body, rules: &Rules, assembly_diagonal: f64) -> Reduced {
     let mut work = Workpiece::new(body);
     let (mut kept, mut warnings) = (Vec::new(), loose_geometry(&work.graph));
     let solids: BTreeSet<_> = work.graph.shells.values().filter_map(|shell| shell.solid).collect();

@@ -103,7 +103,7 @@ fn open_shells_and_invalid_solids_are_carried_through() {
     broken.loops.retain(|_, ring| ring.face != first);
     let sheet = body(&Solid::sheet(&[[0.0, 0.0], [9.0, 0.0], [0.0, 9.0]]));
     for (original, warning) in [(broken, "invalid solid"), (sheet, "open shells")] {
-        let reduced = reduce(original.clone(), &Rules::default());
+        let reduced = reduce(original.clone(), &Rules::default(), 0.0);
         assert!(
             reduced.coarsest == original && reduced.warnings[0].contains(warning),
             "{:?}",
