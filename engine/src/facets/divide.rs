@@ -106,7 +106,5 @@ impl Polyline {
         Self { bounds: Bounds::of(points.iter().copied()), parameters, points }
     }
 
-    pub fn length(&self) -> f64 {
-        self.points.windows(2).map(|chord| chord[0].distance(chord[1])).sum()
-    }
+    
 }

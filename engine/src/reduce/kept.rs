@@ -4,6 +4,8 @@ use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
 use crate::Kind;
+use crate::brep::{FaceId, Graph};
+use crate::recognize::Faces;
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub(crate) enum Kept {
@@ -37,7 +39,9 @@ pub(crate) enum Kept {
     Splits,
     #[error("closing it would run into other faces")]
     Clashes,
-    #[error("the result would be invalid ({0})")]
+    #[error("no few simple shapes come within {limit:.3} mm of it")]
+ NoFit { limit: f64 },
+#[error("the result would be invalid ({0})")]
     Invalid(String),
 }
 
@@ -60,7 +64,8 @@ impl Kept {
             Self::WrongWay { .. } => "wrong-way",
             Self::Splits => "splits-solid",
             Self::Clashes => "clashes",
-            Self::Invalid(_) => "invalid-result",
+            Self::NoFit { .. } => "no-fit",
+Self::Invalid(_) => "invalid-result",
         }
     }
 }
@@ -93,6 +98,20 @@ pub(crate) struct KeptFeature {
     pub size: f64,
     pub code: String,
     pub reason: String,
-    pub faces: Vec<crate::brep::FaceId>,
+    pub faces: Vec<FaceId>,
     pub step_faces: Vec<u32>,
+}
+
+impl KeptFeature {
+    pub(super) fn new(graph: &Graph, kind: Kind, [area, size]: [f64; 2], faces: &Faces, reason: &Kept) -> Self {
+        Self {
+            kind,
+            area,
+            size,
+            code: reason.code().to_owned(),
+            reason: reason.to_string(),
+            faces: faces.iter().copied().collect(),
+            step_faces: faces.iter().flat_map(|&face| graph[face].sources.clone()).collect(),
+        }
+    }
 }

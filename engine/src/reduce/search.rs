@@ -1,13 +1,10 @@
-//! Simplifies one part: recognise, remove what can go, and repeat until nothing new is uncovered.
+//! Simplifies one solid: recognise, remove what can go, and repeat until nothing new is uncovered.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::dependence::join_patterns;
 use super::salvage::remove_most;
-use super::verify::solid_defect;
 use super::workpiece::{Licence, Workpiece};
-use super::{Counts, Kept, KeptFeature, Reduced};
-use crate::brep::{Body, Graph};
+use super::{Kept, KeptFeature};
 use crate::recognize::{Candidate, Faces, Survey, recognize};
 use crate::rules::Way;
 use crate::{Kind, Rules};
@@ -17,44 +14,10 @@ use crate::{Kind, Rules};
 const LARGEST_FILL: f64 = 0.35;
 const LARGEST_CUT: f64 = 0.15;
 
-pub(crate) fn reduce(body: Body, rules: &Rules, assembly_diagonal: f64) -> Reduced {
-    let mut work = Workpiece::new(body);
-    let (mut kept, mut warnings) = (Vec::new(), loose_geometry(&work.graph));
-    let solids: BTreeSet<_> = work.graph.shells.values().filter_map(|shell| shell.solid).collect();
-    for solid in solids {
-        match solid_defect(&work.graph, &work.faces_of(solid)) {
-            Some(defect) => {
-                warnings.push(format!("an invalid solid ({defect}) is carried through unsimplified"))
-            }
-            None => {
-                let search = Search {
-                    work: &mut work,
-                    rules,
-                    failures: BTreeMap::new(),
-                    salvaged: BTreeSet::new(),
-                    surveyed_at: 0,
-                    volume: f64::MAX,
-                };
-                kept.extend(search.run(solid));
-            }
-        }
-    }
-    let (counts, quality) = (Counts::of(&work.graph, &work.facets), work.facets.quality);
-    Reduced {
-        coarsest: work.graph.into_body(),
-        counts,
-        quality,
-        features: join_patterns(work.features),
-        kept,
-        warnings,
-    }
-}
-
-fn loose_geometry(graph: &Graph) -> Vec<String> {
-    let sheets = graph.faces.keys().any(|&face| graph.solid_of(face).is_none());
-    let wires = graph.edges.keys().any(|&edge| graph.uses(edge).is_empty());
-    let found = [(sheets, "open shells"), (wires, "wires")].into_iter().filter(|(present, _)| *present);
-    found.map(|(_, what)| format!("{what} are carried through unsimplified")).collect()
+/// Returns the features that stay.
+pub(super) fn search(work: &mut Workpiece, rules: &Rules, solid: u32) -> Vec<KeptFeature> {
+    let (failures, salvaged) = Default::default();
+    Search { work, rules, failures, salvaged, surveyed_at: 0, volume: f64::MAX }.run(solid)
 }
 
 /// The search over one solid.
@@ -86,7 +49,7 @@ impl Search<'_> {
             if self.work.features.len() == self.surveyed_at {
                 return failed
                     .iter()
-                    .map(|(each, reason)| describe(&self.work.graph, each, reason))
+                    .map(|(each, reason)| KeptFeature::new(&self.work.graph, each.kind, [each.area, each.size], &each.faces, reason))
                     .collect();
             }
         }
@@ -152,14 +115,3 @@ impl Search<'_> {
     }
 }
 
-fn describe(graph: &Graph, candidate: &Candidate, reason: &Kept) -> KeptFeature {
-    KeptFeature {
-        kind: candidate.kind,
-        area: candidate.area,
-        size: candidate.size,
-        code: reason.code().to_owned(),
-        reason: reason.to_string(),
-        faces: candidate.faces.iter().copied().collect(),
-        step_faces: candidate.faces.iter().flat_map(|&face| graph[face].sources.clone()).collect(),
-    }
-}

@@ -214,7 +214,12 @@ impl Workpiece {
         lids.chain(inside).fold(cut.max(edges), f64::max)
     }
 
-    fn count_savings(&mut self, undo: &Patch) -> Counts {
+    pub fn facets_of(&self, faces: &Faces) -> i64 {
+        let loops = faces.iter().flat_map(|&face| self.graph.loops_of(face)).map(|ring| self.loop_terms[ring]);
+        loops.chain(faces.iter().map(|face| self.face_terms[face])).sum()
+    }
+
+    pub fn count_savings(&mut self, undo: &Patch) -> Counts {
         let (graph, facets) = (&self.graph, &self.facets);
         let mut saves = Counts::default();
         for ring in Facets::touched_loops(graph, undo) {

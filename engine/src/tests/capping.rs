@@ -92,7 +92,7 @@ fn a_size_limit_includes_its_own_value() {
         3.1,
         [0.0, 10.0],
     ));
-    let reduced = reduce(body(&part), &Rules::default().only(&[Hole]).max_size(None, 6.0));
+    let reduced = reduce(body(&part), &Rules::default().only(&[Hole]).max_size(None, 6.0), 0.0);
     assert_eq!((kinds(&reduced), reasons(&reduced)), (vec![Hole], vec!["too-large"]));
 }
 

@@ -60,7 +60,7 @@ fn reasons(reduced: &Reduced) -> Vec<&str> {
 }
 
 fn reduce_only(solid: &Solid, kinds: &[Kind]) -> Reduced {
-    reduce(body(solid), &Rules::default().only(kinds))
+    reduce(body(solid), &Rules::default().only(kinds), 0.0)
 }
 
 /// Checks every level of a reduction, and that the finest is the original.
@@ -79,7 +79,7 @@ fn assert_recovers(reduced: &Reduced, original: &Body) {
 fn assert_removes(solid: &Solid, remove: &[Kind], found: &[Kind], faces: usize, volume: f64) {
     for (placement, scale) in [(DAffine3::IDENTITY, 1.0_f64), (askew(0.13), 0.13)] {
         let original = body(&solid.placed(placement));
-        let reduced = reduce(original.clone(), &Rules::default().only(remove));
+        let reduced = reduce(original.clone(), &Rules::default().only(remove), 0.0);
         assert_eq!(kinds(&reduced), found, "at scale {scale}; kept: {:?}", reduced.kept);
         assert_eq!(reduced.coarsest.faces.len(), faces, "at scale {scale}");
         assert_close(valid_volume(&reduced.coarsest), volume * scale.powi(3), 1e-5);

@@ -35,7 +35,7 @@ proptest! {
         let scale = 10.0_f64.powf(magnitude);
         let placement = DAffine3::from_quat(DQuat::from_scaled_axis(turn.into())) * askew(scale);
         let original = body(&part.placed(placement));
-        let mut reduced = [reduce(original.clone(), &Rules::default().only(LOCAL_KINDS))];
+        let mut reduced = [reduce(original.clone(), &Rules::default().only(LOCAL_KINDS), 0.0)];
         crate::assembly::Catalogue::new(&mut reduced, |_, feature| feature.area);
         let [reduced] = reduced;
         assert_close(valid_volume(&reduced.coarsest), PLATE * scale.powi(3), 1e-6);

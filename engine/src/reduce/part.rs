@@ -1,0 +1,41 @@
+//! Simplifies one part: the features of each valid solid, and then its envelope.
+
+use std::collections::BTreeSet;
+
+use super::dependence::join_patterns;
+use super::enclose::Originals;
+use super::search::search;
+use super::verify::solid_defect;
+use super::workpiece::Workpiece;
+use super::{Counts, Reduced};
+use crate::brep::{Body, Graph};
+use crate::{Kind, Rules};
+
+pub(crate) fn reduce(body: Body, rules: &Rules, assembly_diagonal: f64) -> Reduced {
+    let mut work = Workpiece::new(body);
+    let mut warnings = loose_geometry(&work.graph);
+    let mut solids: BTreeSet<_> = work.graph.shells.values().filter_map(|shell| shell.solid).collect();
+    solids.retain(|&solid| {
+        let defect = solid_defect(&work.graph, &work.faces_of(solid));
+        let warning = |defect| format!("an invalid solid ({defect}) is carried through unsimplified");
+        defect.map(|defect| warnings.push(warning(defect))).is_none()
+    });
+    let originals = rules.kinds.contains(&Kind::Envelope).then(|| Originals::new(&work, &solids));
+    let mut kept: Vec<_> = solids.iter().flat_map(|&solid| search(&mut work, rules, solid)).collect();
+    kept.extend(originals.and_then(|originals| originals.enclose(&mut work, rules, assembly_diagonal)));
+    Reduced {
+        counts: Counts::of(&work.graph, &work.facets),
+        quality: work.facets.quality,
+        coarsest: work.graph.into_body(),
+        features: join_patterns(work.features),
+        kept,
+        warnings,
+    }
+}
+
+fn loose_geometry(graph: &Graph) -> Vec<String> {
+    let sheets = graph.faces.keys().any(|&face| graph.solid_of(face).is_none());
+    let wires = graph.edges.keys().any(|&edge| graph.uses(edge).is_empty());
+    let found = [(sheets, "open shells"), (wires, "wires")].into_iter().filter(|(present, _)| *present);
+    found.map(|(_, what)| format!("{what} are carried through unsimplified")).collect()
+}
