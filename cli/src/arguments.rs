@@ -3,8 +3,10 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use brepress_engine::{Detail, Kind, Resolution, Rules, parse_length};
+use brepress_engine::{Detail, Resolution, parse_length};
 use clap::{Args, Parser, Subcommand, ValueHint};
+
+use crate::rules::RuleFlags;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -12,6 +14,7 @@ Examples:
   brepress info gearbox.mra
   brepress export gearbox.mra --level max --full 'gearbox/input-shaft' -o mine.step
   brepress export gearbox.mra --facets 25% -o light.glb
+  brepress features bracket.step -o features.glb
   brepress simplify bracket.step --remove fillet,hole --max-size 6mm -o fea.step";
 
 /// Makes huge CAD assemblies light without giving up exact geometry.
@@ -31,6 +34,9 @@ pub enum Command {
         /// The .mra file to write [default: the model's name with .mra]
         #[arg(short, long, value_name = "FILE")]
         output: Option<PathBuf>,
+        /// Ignore earlier work. Nothing is cached at present
+        #[arg(long, help_heading = "Running")]
+        no_cache: bool,
         #[command(flatten)]
         rules: RuleFlags,
     },
@@ -38,7 +44,7 @@ pub enum Command {
     Info {
         #[command(flatten)]
         common: Common,
-        /// List every part and feature, however many
+        /// List every part and feature, and each one that stayed with its reason
         #[arg(long)]
         all: bool,
         #[command(flatten)]
@@ -48,6 +54,9 @@ pub enum Command {
     Features {
         #[command(flatten)]
         common: Common,
+        /// Also write the model with its faces coloured by kind of feature: .glb or .step
+        #[arg(short, long, value_name = "FILE")]
+        output: Option<PathBuf>,
         #[command(flatten)]
         rules: RuleFlags,
     },
@@ -143,33 +152,6 @@ impl ResolutionFlags {
     }
 }
 
-#[derive(Args)]
-#[command(next_help_heading = "What to remove")]
-pub struct RuleFlags {
-    /// The kinds to remove: fillet, chamfer, hole, concave, boss, rib, wall, envelope
-    #[arg(long, value_name = "KINDS", value_delimiter = ',')]
-    remove: Vec<Kind>,
-    /// Keep larger features: of all kinds (6mm), or of one (hole=6mm). May be repeated
-    #[arg(long, value_name = "[KIND=]LENGTH", value_parser = size_limit)]
-    max_size: Vec<(Option<Kind>, f64)>,
-}
-
-impl RuleFlags {
-    pub fn is_given(&self) -> bool {
-        !self.remove.is_empty() || !self.max_size.is_empty()
-    }
-
-    pub fn apply(&self, mut rules: Rules) -> anyhow::Result<Rules> {
-        if !self.remove.is_empty() {
-            rules = rules.only(&self.remove);
-        }
-        // A limit for one kind wins over one for all, whichever is typed first.
-        let mut limits = self.max_size.clone();
-        limits.sort_by_key(|(kind, _)| kind.is_some());
-        Ok(limits.into_iter().fold(rules, |rules, (kind, size)| rules.max_size(kind, size)))
-    }
-}
-
 fn level(text: &str) -> Result<Detail, &'static str> {
     if text.trim().eq_ignore_ascii_case("max") {
         return Ok(Detail::Coarsest);
@@ -186,13 +168,6 @@ fn facets(text: &str) -> Result<Detail, &'static str> {
     let abridged = number('k').map(|n| n * 1e3).or(number('m').map(|n| n * 1e6)).map(|n| n.round() as u64);
     let count = abridged.or(text.parse().ok()).map(Detail::Facets);
     share.or(count).ok_or("write a share up to 100%, such as 25%, or a whole count, such as 50000 or 50k")
-}
-
-fn size_limit(text: &str) -> Result<(Option<Kind>, f64), brepress_engine::Error> {
-    match text.split_once('=') {
-        Some((kind, length)) => Ok((Some(kind.parse()?), parse_length(length)?)),
-        None => Ok((None, parse_length(text)?)),
-    }
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

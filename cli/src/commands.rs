@@ -4,13 +4,15 @@ use std::io::{Write, stdout};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
-use brepress_engine::{Detail, Model, Resolution, Settings, check_output};
+use brepress_engine::{Detail, Kind, Model, Resolution, Rules, Settings, check_output};
 use clap::CommandFactory;
 use serde_json::{Value, json};
 
-use crate::arguments::{Arguments, Command, Common, ResolutionFlags, RuleFlags};
+use crate::arguments::{Arguments, Command, Common, ResolutionFlags};
 use crate::progress::Status;
+use crate::rules::{RuleFlags, exact_kinds};
 use crate::tables;
+use crate::tally::tally;
 
 /// One run of a command on one model.
 struct Run {
@@ -21,9 +23,13 @@ struct Run {
 
 pub fn run(arguments: Arguments, settings: Settings) -> Result<()> {
     match arguments.command {
-        Command::Build { common, output, rules } => Run::new(common, settings).build(output, &rules),
+        Command::Build { common, output, rules, no_cache: _ } => {
+            Run::new(common, settings).build(output, &rules)
+        }
         Command::Info { common, all, resolution } => Run::new(common, settings).info(all, &resolution),
-        Command::Features { common, rules } => Run::new(common, settings).features(&rules),
+        Command::Features { common, output, rules } => {
+            Run::new(common, settings).features(output.as_deref(), &rules)
+        }
         Command::Export { common, output, resolution } => {
             Run::new(common, settings).export(&output, &resolution)
         }
@@ -38,8 +44,12 @@ pub fn run(arguments: Arguments, settings: Settings) -> Result<()> {
     }
 }
 
+fn ends_in(path: &Path, endings: &[&str]) -> bool {
+    path.extension().is_some_and(|ending| endings.iter().any(|each| ending.eq_ignore_ascii_case(each)))
+}
+
 fn is_mra(path: &Path) -> bool {
-    path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("mra"))
+    ends_in(path, &["mra"])
 }
 
 impl Run {
@@ -52,8 +62,8 @@ impl Run {
         Self { common, settings, status }
     }
 
-    fn built_with(&mut self, rules: &RuleFlags) -> Result<Model> {
-        self.settings.rules = rules.apply(self.settings.rules.clone())?;
+    fn built_with(&mut self, defaults: Rules, flags: &RuleFlags) -> Result<Model> {
+        self.settings.rules = flags.apply(defaults)?;
         Ok(Model::build(&self.common.model, &self.settings)?)
     }
 
@@ -71,7 +81,7 @@ impl Run {
             output.display()
         );
         check_output(&output)?;
-        let model = self.built_with(rules)?;
+        let model = self.built_with(Rules::default(), rules)?;
         model.save(&output)?;
         let summary = model.summary()?;
         self.finish(&summary.warnings, json!(summary), &tables::built(&output, &summary))
@@ -82,6 +92,7 @@ impl Run {
         let (summary, features) = (model.summary()?, model.features()?.features);
         let (mut json, mut text) = (json!(summary), tables::info(&summary, &features, all));
         json["features"] = json!(features);
+        json["kept"] = tally(&features).iter().map(|row| row.json()).collect();
         if resolution.is_given() {
             let extent = model.select(&resolution.resolution(Detail::Level(0)))?.extent();
             json["selection"] = json!(extent);
@@ -90,14 +101,31 @@ impl Run {
         self.finish(&[], json, &text)
     }
 
-    fn features(mut self, rules: &RuleFlags) -> Result<()> {
+    fn features(mut self, output: Option<&Path>, rules: &RuleFlags) -> Result<()> {
+        if let Some(output) = output {
+            ensure!(
+                ends_in(output, &["glb", "step", "stp"]),
+                "cannot write {}: coloured features are written as .glb or .step",
+                output.display()
+            );
+            check_output(output)?;
+        }
         let model = if rules.is_given() {
-            self.built_with(rules)?
+            self.built_with(exact_kinds(), rules)?
         } else {
+            self.settings.rules = exact_kinds();
             Model::open(&self.common.model, &self.settings)?
         };
-        let list = model.features()?;
-        self.finish(&model.warnings()?, json!(list), &tables::features_with_faces(&list.features))
+        let mut list = model.features()?;
+        // A stored build has envelopes that nobody asked for here.
+        list.features.retain(|feature| rules.is_given() || feature.kind != Kind::Envelope);
+        let (mut json, mut text) = (json!(list), tables::features_with_faces(&list.features));
+        if let Some(output) = output {
+            let legend = model.export_features(output, &self.settings)?;
+            (json["output"], json["legend"]) = (json!(output.to_string_lossy()), json!(legend));
+            text += &tables::legend(output, &legend);
+        }
+        self.finish(&model.warnings()?, json, &text)
     }
 
     fn export(mut self, output: &Path, resolution: &ResolutionFlags) -> Result<()> {
@@ -113,7 +141,7 @@ impl Run {
 
     fn simplify(mut self, output: &Path, rules: &RuleFlags, resolution: &ResolutionFlags) -> Result<()> {
         check_export(output)?;
-        let model = self.built_with(rules)?;
+        let model = self.built_with(exact_kinds(), rules)?;
         self.write(&model, &resolution.resolution(Detail::Coarsest), output, model.warnings()?)
     }
 

@@ -3,7 +3,9 @@
 mod arguments;
 mod commands;
 mod progress;
+mod rules;
 mod tables;
+mod tally;
 
 use std::process::ExitCode;
 

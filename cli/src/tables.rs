@@ -2,9 +2,11 @@
 
 use std::path::Path;
 
-use brepress_engine::report::{Extent, Feature, Node, Summary};
+use brepress_engine::report::{Extent, Feature, Node, Saving, Summary, Swatch};
 use console::{Alignment, measure_text_width, pad_str};
 use indicatif::{DecimalBytes, HumanCount};
+
+use crate::tally::tally;
 
 /// Longer lists are cut unless all is asked for.
 const SHORT_LIST: usize = 40;
@@ -15,7 +17,7 @@ pub fn printable(text: &str) -> String {
 }
 
 fn count(number: i64) -> String {
-    HumanCount(number.max(0) as u64).to_string()
+    format!("{}{}", if number < 0 { "-" } else { "" }, HumanCount(number.unsigned_abs()))
 }
 
 fn share(part: i64, whole: i64) -> String {
@@ -104,7 +106,7 @@ fn levels(summary: &Summary) -> String {
 }
 
 pub fn built(output: &Path, summary: &Summary) -> String {
-    headline(&format!("Wrote {}", output.display()), summary) + &levels(summary)
+    headline(&format!("Wrote {}", output.display()), summary) + &levels(summary) + &reduction(summary)
 }
 
 fn tree_rows(node: &Node, [lead, indent]: [&str; 2], summary: &Summary, rows: &mut Vec<Vec<String>>) {
@@ -121,62 +123,104 @@ fn tree_rows(node: &Node, [lead, indent]: [&str; 2], summary: &Summary, rows: &m
     }
 }
 
-/// The removed features and those that stayed, each with a last column from `detail`.
-fn feature_sections(
+fn reduction(summary: &Summary) -> String {
+    let whole = &summary.reduction;
+    let row = |name: &str, levels: String, faces: i64, facets: i64| {
+        let [of_faces, of_facets] =
+            [share(faces, whole.original_faces), share(facets, whole.original_facets)];
+        vec![name.to_owned(), levels, count(faces), of_faces, count(facets), of_facets]
+    };
+    let saved = |name, saving: &Saving| row(name, saving.levels.to_string(), saving.faces, saving.facets);
+    let coarsest = summary.levels.last().filter(|_| summary.max_level > 0);
+    let rows = coarsest.map(|coarsest| {
+        vec![
+            row("original", String::new(), whole.original_faces, whole.original_facets),
+            saved("saved by features", &whole.features),
+            saved("saved by envelopes", &whole.envelopes),
+            row("coarsest", String::new(), coarsest.extent.faces, coarsest.extent.facets),
+        ]
+    });
+    let headings = ["", ">levels", ">faces", ">share", ">facets", ">share"];
+    section("Reduction, over all instances", &headings, rows.unwrap_or_default(), true)
+}
+
+fn feature_cells(feature: &Feature) -> Vec<String> {
+    let times = if feature.count > 1 { format!(" ×{}", feature.count) } else { String::new() };
+    let name = format!("{}{times}", feature.kind.label());
+    vec![name, feature.part.clone(), measure(feature.area), measure(feature.size)]
+}
+
+/// One row for each level, with a last column from `detail`.
+fn removed(
     features: &[Feature],
     all: bool,
     last: &str,
-    detail: impl Fn(&Feature) -> String,
+    mut detail: impl FnMut(&Feature) -> String,
 ) -> String {
-    let (mut removed, mut stayed) = (Vec::new(), Vec::new());
-    for feature in features {
-        let times = if feature.count > 1 { format!(" ×{}", feature.count) } else { String::new() };
-        let what = [
-            format!("{}{times}", feature.kind.label()),
-            feature.part.clone(),
-            measure(feature.area),
-            measure(feature.size),
-        ];
-        match (feature.level, &feature.kept) {
-            (Some(level), _) => removed.push([&[level.to_string()][..], &what, &[detail(feature)]].concat()),
-            (_, reason) => {
-                let reason = reason.as_ref().map(|reason| reason.text.clone()).unwrap_or_default();
-                stayed.push([&what[..], &[reason, detail(feature)]].concat());
-            }
-        }
-    }
-    section(
-        "Features, in order of removal",
-        &[">level", "feature", "part", ">area mm²", ">size mm", last],
-        removed,
-        all,
-    ) + &section(
-        "Features that stay",
-        &["feature", "part", ">area mm²", ">size mm", "because", last],
-        stayed,
-        all,
-    )
+    let row = |feature: &Feature| {
+        Some([vec![feature.level?.to_string()], feature_cells(feature), vec![detail(feature)]].concat())
+    };
+    let headings = [">level", "feature", "part", ">area mm²", ">size mm", last];
+    section("Features, in order of removal", &headings, features.iter().filter_map(row).collect(), all)
+}
+
+fn stayed(features: &[Feature]) -> String {
+    let row = |feature: &Feature| {
+        Some([feature_cells(feature), vec![feature.kept.as_ref()?.text.clone(), faces(feature)]].concat())
+    };
+    let headings = ["feature", "part", ">area mm²", ">size mm", "because", "STEP faces"];
+    section("Features that stay", &headings, features.iter().filter_map(row).collect(), true)
+}
+
+fn reasons(features: &[Feature], all: bool) -> String {
+    let rows = tally(features).into_iter();
+    let rows = rows.map(|row| vec![row.count.to_string(), row.kind.label().to_owned(), row.text]);
+    let title = if all { "Why features stay" } else { "Why features stay (--all lists each one)" };
+    section(title, &[">count", "feature", "because"], rows.collect(), all)
+}
+
+fn faces(feature: &Feature) -> String {
+    const SHOWN: usize = 6;
+    let numbers = feature.step_faces.iter().take(SHOWN).map(|number| format!("#{number}"));
+    let more =
+        (feature.step_faces.len() > SHOWN).then(|| format!("and {} more", feature.step_faces.len() - SHOWN));
+    numbers.chain(more).collect::<Vec<_>>().join(" ")
 }
 
 pub fn info(summary: &Summary, features: &[Feature], all: bool) -> String {
     let mut tree = Vec::new();
     tree_rows(&summary.tree, ["", ""], summary, &mut tree);
     let warnings = summary.warnings.iter().map(|warning| vec![warning.clone()]).collect();
+    // A level is as far from the original as the worst removal so far.
+    let mut worst = 0.0_f64;
+    let deviation = |feature: &Feature| {
+        worst = worst.max(feature.deviation.unwrap_or(0.0));
+        measure(worst)
+    };
     headline(&summary.tree.name, summary)
         + &section("Tree", &["name", ">faces", ">coarsest", ">features"], tree, all)
-        + &feature_sections(features, all, "", |_| String::new())
+        + &removed(features, all, ">level's deviation mm", deviation)
+        + &stayed(if all { features } else { &[] })
+        + &reasons(features, all)
         + &section("Warnings", &["part: warning"], warnings, all)
         + &levels(summary)
+        + &reduction(summary)
 }
 
 pub fn features_with_faces(features: &[Feature]) -> String {
-    const SHOWN: usize = 6;
-    let faces = |feature: &Feature| {
-        let numbers = feature.step_faces.iter().take(SHOWN).map(|number| format!("#{number}"));
-        let more = (feature.step_faces.len() > SHOWN)
-            .then(|| format!("and {} more", feature.step_faces.len() - SHOWN));
-        numbers.chain(more).collect::<Vec<_>>().join(" ")
-    };
-    let sections = feature_sections(features, true, "STEP faces", faces);
+    let sections = removed(features, true, "STEP faces", faces) + &stayed(features);
     if sections.is_empty() { "No features.\n".to_owned() } else { sections.trim_start().to_owned() }
+}
+
+pub fn legend(output: &Path, legend: &[Swatch]) -> String {
+    let row = |swatch: &Swatch| {
+        let what = match swatch.kind {
+            Some(kind) if swatch.kept => format!("{kind} that stays"),
+            Some(kind) => kind.to_string(),
+            None => "other".to_owned(),
+        };
+        vec![what, swatch.colour_name.clone(), swatch.colour.clone(), count(swatch.faces)]
+    };
+    let title = format!("Wrote {}, coloured by kind", printable(&output.to_string_lossy()));
+    section(&title, &["kind", "colour", "sRGB", ">faces"], legend.iter().map(row).collect(), true)
 }

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use crate::assembly::{Choice, Scene, choose};
 use crate::build::{Export, Pool, build_archive};
 use crate::exchange::{Output, OutputFormat, Sniffed, sniff, write_glb, write_stl};
-use crate::report::{self, Extent, FeatureList, Summary};
+use crate::report::{self, Extent, FeatureList, Summary, Swatch};
 use crate::store::Archive;
 use crate::{Error, Progress, Resolution, Settings};
 
@@ -67,6 +67,18 @@ impl Model {
     /// The features in order of removal, and then those that stayed.
     pub fn features(&self) -> Result<FeatureList, Error> {
         report::features(&self.archive)
+    }
+
+    /// Writes the finest level as GLB or STEP, with its faces coloured by kind of feature, and returns
+    /// the legend.
+    pub fn export_features(&self, path: impl AsRef<Path>, settings: &Settings) -> Result<Vec<Swatch>, Error> {
+        let path = path.as_ref();
+        if !matches!(OutputFormat::of(path), Ok(OutputFormat::Glb | OutputFormat::Step)) {
+            return Err(Error::write(path, "coloured features are written as .glb or .step"));
+        }
+        settings.report(Progress::Writing);
+        let (scene, legend) = report::coloured_by_kind(&self.archive)?;
+        export_scene(scene, path, settings).map(|()| legend)
     }
 
     /// Chooses a resolution.

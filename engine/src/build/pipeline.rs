@@ -9,12 +9,13 @@ use rayon::iter::{ParallelBridge, ParallelIterator};
 
 use super::job::{Import, Simplify};
 use super::{Pool, Progress, Settings};
-use crate::Error;
 use crate::assembly::{Catalogue, Scene};
 use crate::brep::Body;
 use crate::exchange::{Imported, Sniffed, sniff};
-use crate::reduce::Reduced;
+use crate::reduce::{Feature, Reduced};
+use crate::rules::{Order, Way};
 use crate::store::{self, Archive, Notes};
+use crate::{Error, Kind, Rules};
 
 /// Reading has hung if it takes this long, plus as long again for each 10 MB. Real files take a
 /// second or two for each MB, and compressed ones ten times that.
@@ -46,36 +47,64 @@ pub(crate) fn build_archive(path: &Path, settings: &Settings) -> Result<Archive,
     let pool = Pool::new(settings);
     let Imported { scene, mut warnings } = load_scene(path, &pool, settings)?;
     let (diagonal, Scene { tree, bodies }) = (scene.diagonal(), scene);
-    let mut parts =
-        simplify_all(bodies.into_iter().map(|(body, _)| body).collect(), diagonal, &pool, settings)?;
+    let uses = tree.part_uses(bodies.len());
+    let named: Vec<_> = uses.iter().zip(&bodies).map(|((name, _), (body, _))| (*name, body)).collect();
+    let rules = settings.rules.for_parts(&named)?;
+    let work = bodies.into_iter().map(|(body, _)| body).zip(&rules).collect();
+    let mut parts = simplify_all(work, diagonal, &pool, settings)?;
     drop(pool);
     settings.report(Progress::Writing);
-    for (part, (name, _)) in parts.iter().zip(tree.part_uses(parts.len())) {
-        warnings.extend(part.warnings.iter().map(|warning| format!("{name}: {warning}")));
+    warnings.extend(Rules::idle_envelope_error(&rules));
+    for ((part, rules), (name, _)) in parts.iter().zip(&rules).zip(&uses) {
+        let all = part.warnings.iter().cloned().chain(idle_ways(part, rules));
+        warnings.extend(all.map(|warning| format!("{name}: {warning}")));
     }
     let mut seen = std::collections::HashSet::new();
     warnings.retain(|warning| seen.insert(warning.clone()));
-    let catalogue = Catalogue::new(&mut parts, |_, feature| feature.area);
+    let catalogue =
+        Catalogue::new(&mut parts, |part, feature| rank(settings.rules.order, feature, uses[part].1));
     let notes =
         Notes { warnings, kept: parts.iter_mut().map(|part| std::mem::take(&mut part.kept)).collect() };
     let bytes = store::write(&tree, &catalogue, &parts, &notes).map_err(|cause| Error::read(path, cause))?;
     Archive::from_bytes(bytes, path)
 }
 
+fn rank(order: Order, feature: &Feature, instances: i64) -> f64 {
+    match order {
+        Order::Area => feature.area,
+        // One that saves nothing counts as saving one facet, since others may be waiting for it.
+        Order::Error => feature.deviation / (feature.saves.facets.max(1) as f64 * instances.max(1) as f64),
+    }
+}
+
+/// A warning for each face that the rules want removed, and that no feature turned out to have.
+fn idle_ways(part: &Reduced, rules: &Rules) -> Vec<String> {
+    let mut idle = rules.ways.clone();
+    idle.retain(|_, way| *way != Way::Keep);
+    let removed = part.features.iter().filter(|(feature, _)| feature.kind != Kind::Envelope);
+    let kept = part.kept.iter().flat_map(|kept| kept.step_faces.iter().copied());
+    for face in removed.flat_map(|(_, record)| record.step_faces()).chain(kept) {
+        idle.remove(&face);
+    }
+    let warning =
+        |face| format!("the rule for face #{face} does nothing: no feature of the chosen kinds has it");
+    idle.into_keys().map(warning).collect()
+}
+
 fn simplify_all(
-    bodies: Vec<Body>,
+    bodies: Vec<(Body, &Rules)>,
     assembly_diagonal: f64,
     pool: &Pool,
     settings: &Settings,
 ) -> Result<Vec<Reduced>, Error> {
-    let (total, done) = (bodies.iter().map(|body| body.faces.len() as u64).sum(), AtomicU64::new(0));
+    let (total, done) = (bodies.iter().map(|(body, _)| body.faces.len() as u64).sum(), AtomicU64::new(0));
     settings.report(Progress::Simplifying { done: 0, total });
-    let simplify = |(index, body): (usize, Body)| {
+    let simplify = |(index, (body, rules)): (usize, (Body, &Rules))| {
         let faces = body.faces.len() as u64;
-        let reduced = if settings.rules.kinds.is_empty() {
+        let reduced = if rules.kinds.is_empty() {
             Reduced::untouched(body, None)
         } else {
-            let job = Simplify { body: body.clone(), rules: settings.rules.clone(), assembly_diagonal };
+            let job = Simplify { body: body.clone(), rules: rules.clone(), assembly_diagonal };
             let stays = |cause| Reduced::untouched(body, Some(format!("stays as it is: {cause}")));
             pool.run(job, settings.part_timeout).unwrap_or_else(stays)
         };
@@ -85,7 +114,7 @@ fn simplify_all(
     };
     // Largest first, so that no long job is left to run alone at the end.
     let mut queue: Vec<_> = bodies.into_iter().enumerate().collect();
-    queue.sort_by_key(|(_, body)| Reverse(body.faces.len()));
+    queue.sort_by_key(|(_, (body, _))| Reverse(body.faces.len()));
     let threads =
         rayon::ThreadPoolBuilder::new().num_threads(settings.jobs.clamp(1, queue.len().max(1))).build();
     let threads =

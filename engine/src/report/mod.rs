@@ -1,8 +1,13 @@
 //! What a model says about itself. Lengths are in millimetres, and the field names are the JSON keys.
 
+mod colours;
+
 use serde::Serialize;
 
+pub use self::colours::Swatch;
+pub(crate) use self::colours::coloured_by_kind;
 use crate::assembly::{Choice, Content, choose};
+use crate::reduce::Counts;
 use crate::store::Archive;
 use crate::{Detail, Error, Kind, Resolution};
 
@@ -25,8 +30,36 @@ pub struct Summary {
     pub parts: Vec<Part>,
     /// Some levels, from fine to coarse.
     pub levels: Vec<Level>,
+    /// What makes the coarsest level smaller than the original.
+    pub reduction: Reduction,
     /// What the build carried through unsimplified, or could not read.
     pub warnings: Vec<String>,
+}
+
+/// The original, less the two savings, is the coarsest level. Faces and facets are over all instances.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Reduction {
+    /// The faces of the original.
+    pub original_faces: i64,
+    /// The display triangles of the original.
+    pub original_facets: i64,
+    /// What removing features saves, envelopes aside.
+    pub features: Saving,
+    /// What envelopes save after that.
+    pub envelopes: Saving,
+}
+
+/// What some removals save together.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Saving {
+    /// How many levels they make.
+    pub levels: usize,
+    /// Faces, over all instances. It is negative if they add more than they take away.
+    pub faces: i64,
+    /// Display triangles, over all instances.
+    pub facets: i64,
 }
 
 /// A product in the tree. Its instances within one assembly are listed together.
@@ -162,8 +195,24 @@ pub(crate) fn summary(archive: &Archive) -> Result<Summary, Error> {
         tree: node(tree, tree.root(), 1),
         parts: parts.collect(),
         levels: rows.into_iter().map(row).collect::<Result<_, Error>>()?,
+        reduction: reduction(archive),
         warnings: archive.notes()?.warnings,
     })
+}
+
+fn reduction(archive: &Archive) -> Reduction {
+    let parts = &archive.catalogue.parts;
+    let (mut original, mut savings) = (Counts::default(), [(0, Counts::default()); 2]);
+    for (part, (_, instances)) in parts.iter().zip(archive.tree.part_uses(parts.len())) {
+        original = original.plus(part.counts(0), instances);
+        for feature in &part.features {
+            let (levels, saved) = &mut savings[usize::from(feature.kind == Kind::Envelope)];
+            (*levels, *saved) = (*levels + 1, saved.plus(feature.saves, instances));
+        }
+    }
+    let [features, envelopes] =
+        savings.map(|(levels, Counts { faces, facets })| Saving { levels, faces, facets });
+    Reduction { original_faces: original.faces, original_facets: original.facets, features, envelopes }
 }
 
 fn node(tree: &crate::assembly::Tree, product: usize, count: usize) -> Node {

@@ -1,0 +1,170 @@
+//! The TOML rules file. Every fault names its line and its key, and no key is passed over.
+
+use std::ops::Range;
+use std::path::Path;
+
+use toml::Spanned;
+use toml::de::{DeString, DeTable, DeValue};
+
+use super::Entry;
+use super::setting::{PART_KEYS, Setting, check_key, kinds};
+use crate::Error;
+
+type Key<'a> = Spanned<DeString<'a>>;
+type Value<'a> = Spanned<DeValue<'a>>;
+
+/// The settings for all parts come first, and then those for some, in the file's order.
+pub(super) fn read(path: &Path) -> Result<Vec<Entry>, Error> {
+    let bytes = std::fs::read(path).map_err(|error| Error::read(path, error))?;
+    let text = decode(&bytes).map_err(|cause| Error::read(path, cause))?;
+    let mut reader = Reader { path, text: &text, entries: Vec::new() };
+    reader.document().map_err(|cause| Error::read(path, cause))?;
+    Ok(reader.entries)
+}
+
+/// TOML is UTF-8, but Windows editors and shells also write a byte-order mark, or UTF-16.
+fn decode(bytes: &[u8]) -> Result<String, String> {
+    let wide = |rest: &[u8], unit: fn([u8; 2]) -> u16| {
+        let (pairs, odd) = rest.as_chunks();
+        let text = String::from_utf16(&pairs.iter().copied().map(unit).collect::<Vec<_>>());
+        text.ok()
+            .filter(|_| odd.is_empty())
+            .ok_or_else(|| "it is damaged UTF-16; save it as UTF-8".to_owned())
+    };
+    let text = match bytes {
+        [0xff, 0xfe, rest @ ..] => wide(rest, u16::from_le_bytes)?,
+        [0xfe, 0xff, rest @ ..] => wide(rest, u16::from_be_bytes)?,
+        _ => String::from_utf8(bytes.to_vec()).map_err(|error| {
+            let line = line_at(bytes, error.utf8_error().valid_up_to());
+            format!("line {line} is not UTF-8; save the file as UTF-8")
+        })?,
+    };
+    if text.contains('\0') {
+        return Err("it is not UTF-8 text; save it as UTF-8".into());
+    }
+    Ok(text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+fn line_at(bytes: &[u8], offset: usize) -> usize {
+    1 + bytes.iter().take(offset).filter(|&&byte| byte == b'\n').count()
+}
+
+fn in_file_order<'t, 'a>(table: &'t DeTable<'a>) -> Vec<(&'t Key<'a>, &'t Value<'a>)> {
+    let mut pairs: Vec<_> = table.iter().collect();
+    pairs.sort_by_key(|(key, _)| key.span().start);
+    pairs
+}
+
+/// A value as it would be typed after a flag.
+fn scalar(value: &Value) -> Result<String, String> {
+    match value.get_ref() {
+        DeValue::String(text) => Ok(text.to_string()),
+        DeValue::Integer(number) => Ok(number.to_string()),
+        DeValue::Float(number) => Ok(number.to_string()),
+        other => Err(format!("write a string or a number, not a value of type {}", other.type_str())),
+    }
+}
+
+struct Reader<'a> {
+    path: &'a Path,
+    text: &'a str,
+    entries: Vec<Entry>,
+}
+
+impl Reader<'_> {
+    fn line(&self, span: Range<usize>) -> usize {
+        line_at(self.text.as_bytes(), span.start)
+    }
+
+    /// The start of a message about the value of a key.
+    fn place(&self, span: Range<usize>, key: &str) -> String {
+        format!("line {}, {key}: ", self.line(span))
+    }
+
+    fn document(&mut self) -> Result<(), String> {
+        let root = DeTable::parse(self.text).map_err(|error| {
+            let line = self.line(error.span().unwrap_or_default());
+            let content: String =
+                self.text.lines().nth(line - 1).unwrap_or("").trim().chars().take(60).collect();
+            format!("line {line} is not valid TOML ({content}): {}", error.message())
+        })?;
+        self.options(root.get_ref(), None)?;
+        let Some(parts) = root.get_ref().get("part") else { return Ok(()) };
+        for (glob, options) in in_file_order(self.table(parts, "part", "[part.\"seal*\"]")?) {
+            let example = format!("[part.\"{}\"]", glob.get_ref());
+            self.options(self.table(options, "part", &example)?, Some(glob))?;
+        }
+        Ok(())
+    }
+
+    fn table<'t, 'a>(
+        &self,
+        value: &'t Value<'a>,
+        key: &str,
+        example: &str,
+    ) -> Result<&'t DeTable<'a>, String> {
+        let fault = || format!("{}write a table, such as {example}", self.place(value.span(), key));
+        value.get_ref().as_table().ok_or_else(fault)
+    }
+
+    fn options(&mut self, table: &DeTable, glob: Option<&Key>) -> Result<(), String> {
+        let known = [PART_KEYS, if glob.is_none() { &["order", "part"] } else { &[] }].concat();
+        for (key, value) in in_file_order(table) {
+            let name: &str = key.get_ref();
+            check_key(name, &known).map_err(|cause| {
+                // Without quotes, a dot in a part's name starts another table.
+                let dotted = glob.is_some() && value.get_ref().is_table();
+                let hint = if dotted { " (a part's name that holds a dot needs quotes)" } else { "" };
+                format!("line {}: {cause}{hint}", self.line(key.span()))
+            })?;
+            for (span, label, text) in self.values(key, value)? {
+                let place = self.place(span, &label);
+                let setting = text.and_then(|text| Setting::parse(name, &text));
+                let setting = setting.map_err(|cause| format!("{place}{cause}"))?;
+                // What can still go wrong is a face or a glob that the model does not have.
+                let place = match glob {
+                    Some(glob) if name != "feature" => self.place(glob.span(), "part"),
+                    _ => place,
+                };
+                let origin = format!("{}: {place}", self.path.display());
+                self.entries.push(Entry {
+                    setting,
+                    parts: glob.map(|glob| glob.get_ref().to_string()),
+                    origin,
+                });
+            }
+        }
+        Ok(())
+    }
+
+    /// The flags that a key stands for.
+    fn values(&self, key: &Key, value: &Value) -> Result<Vec<Typed>, String> {
+        let name: &str = key.get_ref();
+        let one = |text| Ok(vec![(key.span(), name.to_owned(), text)]);
+        match (name, value.get_ref()) {
+            ("part", _) => Ok(Vec::new()),
+            ("remove" | "search", DeValue::Array(items)) => {
+                let mut names = vec!["none".to_owned()];
+                for item in items.iter() {
+                    let checked = scalar(item).and_then(|text| kinds(&text).map(|_| text));
+                    names.push(checked.map_err(|cause| self.place(item.span(), name) + &cause)?);
+                }
+                one(Ok(names.join(",")))
+            }
+            ("max-size", DeValue::Table(_)) | ("feature", _) => {
+                let mut pairs = in_file_order(self.table(value, name, "feature = { 412 = \"keep\" }")?);
+                // A limit for one kind wins over one for all, whichever is written first.
+                pairs.sort_by_key(|(inner, _)| !inner.get_ref().eq_ignore_ascii_case("all"));
+                let typed = |(inner, value): (&Key, &Value)| {
+                    let text = scalar(value).map(|text| format!("{}={text}", inner.get_ref()));
+                    (inner.span(), format!("{name}.{}", inner.get_ref()), text)
+                };
+                Ok(pairs.into_iter().map(typed).collect())
+            }
+            _ => one(scalar(value)),
+        }
+    }
+}
+
+/// Where a value stands, its dotted key, and its text as a flag's value.
+type Typed = (Range<usize>, String, Result<String, String>);

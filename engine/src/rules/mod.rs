@@ -1,0 +1,142 @@
+//! What a build may remove, and in what order.
+//!
+//! Rules are a list of settings, from flags or from a file, in which a later one wins over an earlier
+//! one. Each part is simplified by those that cover it. `docs/rules.md` has the options.
+
+mod file;
+mod parts;
+mod setting;
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use self::setting::{PART_KEYS, Setting, available_kinds, check_key};
+use crate::{Error, Kind};
+
+/// Which features are removed. The default is every kind, at any size. A later call wins over an
+/// earlier one.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Rules {
+    pub(crate) kinds: Vec<Kind>,
+    pub(crate) max_sizes: BTreeMap<Kind, f64>,
+    /// The kinds that are looked for first, in order. The rest follow in the default order.
+    pub(crate) search: Vec<Kind>,
+    pub(crate) wrap: Wrap,
+    /// For single features, each named by the STEP entity of any one of its faces.
+    pub(crate) ways: BTreeMap<u32, Way>,
+    /// How far an envelope may lie from its part. By default that follows the assembly's size.
+    pub(crate) envelope_error: Option<f64>,
+    pub(crate) order: Order,
+    /// All settings so far. The fields above hold those that are for every part.
+    entries: Vec<Entry>,
+}
+
+/// How a concave region is closed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Wrap {
+    /// Extend its neighbours, and loft across it where they cannot close.
+    #[default]
+    Extend,
+    /// Loft across it, and extend its neighbours where no loft fits.
+    Loft,
+}
+
+/// What happens to one feature, whatever its size.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Way {
+    /// Only add material: fill a depression, and wrap the regions beside a protrusion.
+    Wrap,
+    /// Cut a protrusion off.
+    SmoothOut,
+    Keep,
+}
+
+/// What the levels of an assembly are sorted by.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Order {
+    #[default]
+    Area,
+    /// Deviation for each facet saved, over all instances.
+    Error,
+}
+
+/// A setting, and the parts that it is for.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Entry {
+    setting: Setting,
+    /// A glob over part names. `None` is every part.
+    parts: Option<String>,
+    /// Its place in a rules file, as the start of a message.
+    origin: String,
+}
+
+impl Default for Rules {
+    fn default() -> Self {
+        Self {
+            kinds: available_kinds(),
+            max_sizes: BTreeMap::new(),
+            search: Vec::new(),
+            wrap: Wrap::default(),
+            ways: BTreeMap::new(),
+            envelope_error: None,
+            order: Order::default(),
+            entries: Vec::new(),
+        }
+    }
+}
+
+impl Rules {
+    /// Removes only these kinds.
+    #[must_use]
+    pub fn only(self, kinds: &[Kind]) -> Self {
+        self.and(Setting::Remove(kinds.to_vec()), None)
+    }
+
+    /// Keeps features of one kind, or of all, that are larger than this many millimetres.
+    #[must_use]
+    pub fn max_size(self, kind: Option<Kind>, size: f64) -> Self {
+        self.and(Setting::MaxSize(kind, Some(size)), None)
+    }
+
+    /// Sets an option by the name and the value that its flag has on the command line.
+    ///
+    /// ```
+    /// # use brepress_engine::Rules;
+    /// let rules = Rules::default().with("max-size", "hole=6mm")?.with("for-part", "seal*:remove=none")?;
+    /// assert!(rules.with("wrap", "sideways").is_err());
+    /// # Ok::<(), brepress_engine::Error>(())
+    /// ```
+    pub fn with(self, option: &str, value: &str) -> Result<Self, Error> {
+        if option != "for-part" {
+            return Ok(self.and(Setting::parse(option, value).map_err(Error::Request)?, None));
+        }
+        // Part names may hold colons, and values never do.
+        let split = value.rsplit_once(':').and_then(|(glob, rest)| Some((glob, rest.split_once('=')?)));
+        let (glob, (key, value)) = split.ok_or_else(|| {
+            Error::Request(format!("'{value}' is not GLOB:KEY=VALUE, such as 'seal*:remove=none'"))
+        })?;
+        let setting = check_key(key.trim(), PART_KEYS).and_then(|()| Setting::parse(key.trim(), value));
+        Ok(self.and(setting.map_err(Error::Request)?, Some(glob)))
+    }
+
+    /// Sets the options of a TOML rules file. What it does not mention stays as it is.
+    pub fn with_file(self, path: impl AsRef<Path>) -> Result<Self, Error> {
+        Ok(file::read(path.as_ref())?.into_iter().fold(self, Self::add))
+    }
+
+    fn and(self, setting: Setting, parts: Option<&str>) -> Self {
+        self.add(Entry { setting, parts: parts.map(str::to_owned), origin: String::new() })
+    }
+
+    fn add(mut self, entry: Entry) -> Self {
+        if entry.parts.is_none() {
+            entry.setting.apply(&mut self);
+        }
+        self.entries.push(entry);
+        self
+    }
+}

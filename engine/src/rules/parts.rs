@@ -1,0 +1,76 @@
+//! Fits rules to the parts of one model. A glob or a face number that finds nothing is an error.
+
+use std::collections::BTreeSet;
+
+use globset::Glob;
+
+use super::setting::{Setting, available};
+use super::{Entry, Rules, Way};
+use crate::brep::Body;
+use crate::error::suggestion;
+use crate::{Error, Kind};
+
+impl Rules {
+    /// The rules of each named part.
+    pub(crate) fn for_parts(&self, parts: &[(&str, &Body)]) -> Result<Vec<Self>, Error> {
+        let names: Vec<_> = parts.iter().map(|(name, _)| name.trim()).collect();
+        let sources = |body: &Body| body.faces.values().flat_map(|face| &face.sources).copied().collect();
+        let faces: Vec<BTreeSet<u32>> = parts.iter().map(|(_, body)| sources(body)).collect();
+        let mut all =
+            vec![Self { entries: Vec::new(), ways: Default::default(), ..self.clone() }; parts.len()];
+        for entry in &self.entries {
+            let covered = entry.covered(&names, &faces);
+            let covered = covered.map_err(|cause| Error::Request(format!("{}{cause}", entry.origin)))?;
+            covered.into_iter().for_each(|part| entry.setting.apply(&mut all[part]));
+        }
+        for rules in &mut all {
+            rules.kinds.iter().try_for_each(|&kind| available(kind).map(drop)).map_err(Error::Request)?;
+            // An envelope would take a kept feature along with the rest.
+            if rules.ways.values().any(|&way| way == Way::Keep) {
+                rules.kinds.retain(|&kind| kind != Kind::Envelope);
+            }
+        }
+        Ok(all)
+    }
+
+    /// A warning, if the parts' rules bound envelopes and allow none.
+    pub(crate) fn idle_envelope_error(all: &[Self]) -> Option<String> {
+        let bounded = || all.iter().filter(|rules| rules.envelope_error.is_some());
+        let idle =
+            bounded().next().is_some() && !bounded().any(|rules| rules.kinds.contains(&Kind::Envelope));
+        idle.then(|| "envelope-error does nothing: 'envelope' is not among the kinds to remove".to_owned())
+    }
+}
+
+impl Entry {
+    /// The parts that it changes, from the name and the STEP faces of each.
+    fn covered(&self, names: &[&str], faces: &[BTreeSet<u32>]) -> Result<Vec<usize>, String> {
+        let mut covered = match &self.parts {
+            Some(glob) => matching(glob.trim(), names)?,
+            None => (0..names.len()).collect(),
+        };
+        let Setting::Feature(face, _) = self.setting else { return Ok(covered) };
+        covered.retain(|&part| faces[part].contains(&face));
+        if !covered.is_empty() {
+            return Ok(covered);
+        }
+        let which = self.parts.as_ref().map(|glob| format!(" that matches '{glob}'")).unwrap_or_default();
+        let hint = if faces.iter().all(BTreeSet::is_empty) {
+            "only a model that comes from STEP has face numbers"
+        } else {
+            "'brepress features' lists the faces"
+        };
+        Err(format!("no part{which} has the STEP face #{face}: {hint}"))
+    }
+}
+
+/// A name also matches as it is typed, since it may hold glob characters, and as `info` prints it.
+fn matching(text: &str, names: &[&str]) -> Result<Vec<usize>, String> {
+    let glob = Glob::new(text).ok().map(|glob| glob.compile_matcher());
+    let matches = |name: &str| name == text || glob.as_ref().is_some_and(|glob| glob.is_match(name));
+    let found =
+        (0..names.len()).filter(|&part| matches(names[part]) || matches(&names[part].replace('/', "_")));
+    Some(found.collect::<Vec<_>>())
+        .filter(|found| !found.is_empty())
+        .ok_or_else(|| format!("no part's name matches '{text}'{}", suggestion(text, names.iter().copied())))
+}

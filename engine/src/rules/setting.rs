@@ -1,0 +1,130 @@
+//! One option with its value. Flags and rules files spell them alike, and both are read here.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Order, Rules, Way, Wrap};
+use crate::error::suggestion;
+use crate::{Error, Kind, parse_length};
+
+/// The options that can differ from part to part.
+pub(super) const PART_KEYS: &[&str] = &["remove", "max-size", "search", "wrap", "feature", "envelope-error"];
+
+const WRAPS: &[(&str, Wrap)] = &[("extend", Wrap::Extend), ("loft", Wrap::Loft)];
+const WAYS: &[(&str, Way)] = &[("wrap", Way::Wrap), ("smooth-out", Way::SmoothOut), ("keep", Way::Keep)];
+const ORDERS: &[(&str, Order)] = &[("area", Order::Area), ("error", Order::Error)];
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) enum Setting {
+    Remove(Vec<Kind>),
+    /// For one kind or for all. No length lifts the limit.
+    MaxSize(Option<Kind>, Option<f64>),
+    Search(Vec<Kind>),
+    Wrap(Wrap),
+    Feature(u32, Way),
+    EnvelopeError(f64),
+    Order(Order),
+}
+
+impl Setting {
+    pub fn parse(key: &str, value: &str) -> Result<Self, String> {
+        let pair = value.split_once('=');
+        Ok(match key {
+            "remove" => Self::Remove(kinds(value)?),
+            "search" => Self::Search(kinds(value)?),
+            "max-size" => {
+                let (name, limit) = pair.unwrap_or(("all", value));
+                let kind = (!is_word(name, "all")).then(|| kind(name)).transpose()?;
+                Self::MaxSize(kind, (!is_word(limit, "none")).then(|| length(limit)).transpose()?)
+            }
+            "wrap" => Self::Wrap(choice(value, WRAPS)?),
+            "feature" => {
+                let (face, way) =
+                    pair.ok_or_else(|| format!("'{value}' is not FACE=WAY, such as 412=keep"))?;
+                let number = face.trim().trim_start_matches('#').parse().map_err(|_| {
+                    format!(
+                        "'{face}' is not a STEP face number, such as the 412 of #412 in 'brepress features'"
+                    )
+                })?;
+                Self::Feature(number, choice(way, WAYS)?)
+            }
+            "envelope-error" => match length(value)? {
+                error if error > 0.0 => Self::EnvelopeError(error),
+                _ => return Err("an envelope needs an error above 0".into()),
+            },
+            "order" => Self::Order(choice(value, ORDERS)?),
+            _ => return Err(unknown("a key", key, &[PART_KEYS, &["order", "for-part"]].concat())),
+        })
+    }
+
+    pub fn apply(&self, rules: &mut Rules) {
+        match *self {
+            Self::Remove(ref kinds) => rules.kinds.clone_from(kinds),
+            Self::Search(ref kinds) => rules.search.clone_from(kinds),
+            Self::MaxSize(kind, limit) => {
+                for &each in Kind::ALL.iter().filter(|&&each| kind.is_none_or(|kind| kind == each)) {
+                    rules.max_sizes.remove(&each);
+                    rules.max_sizes.extend(limit.map(|limit| (each, limit)));
+                }
+            }
+            Self::Wrap(wrap) => rules.wrap = wrap,
+            Self::Feature(face, way) => rules.ways.extend([(face, way)]),
+            Self::EnvelopeError(error) => rules.envelope_error = Some(error),
+            Self::Order(order) => rules.order = order,
+        }
+    }
+}
+
+/// Refuses a kind that has a name, and no way of removal.
+pub(super) fn available(kind: Kind) -> Result<Kind, String> {
+    if kind == Kind::Wall {
+        return Err("'wall' cannot be removed: this version of brepress does not thin walls".into());
+    }
+    Ok(kind)
+}
+
+pub(super) fn available_kinds() -> Vec<Kind> {
+    Kind::ALL.iter().filter_map(|&kind| available(kind).ok()).collect()
+}
+
+pub(super) fn check_key(key: &str, known: &[&str]) -> Result<(), String> {
+    match key {
+        _ if known.contains(&key) => Ok(()),
+        "order" => Err("'order' is for the whole assembly, and cannot be set for a part".into()),
+        _ => Err(unknown("a key", key, known)),
+    }
+}
+
+fn unknown(what: &str, typed: &str, known: &[&str]) -> String {
+    let hint = suggestion(typed.trim(), known.iter().copied());
+    let hint = if hint.is_empty() { format!(": choose from {}", known.join(", ")) } else { hint };
+    format!("'{typed}' is not {what}{hint}")
+}
+
+fn is_word(text: &str, word: &str) -> bool {
+    text.trim().eq_ignore_ascii_case(word)
+}
+
+fn choice<T: Copy>(text: &str, choices: &[(&str, T)]) -> Result<T, String> {
+    let found = choices.iter().find(|(word, _)| is_word(text, word)).map(|(_, choice)| *choice);
+    found.ok_or_else(|| unknown("a choice", text, &choices.iter().map(|(word, _)| *word).collect::<Vec<_>>()))
+}
+
+fn length(text: &str) -> Result<f64, String> {
+    parse_length(text).map_err(|error| error.to_string())
+}
+
+fn kind(text: &str) -> Result<Kind, String> {
+    let parsed: Result<Kind, Error> = text.parse();
+    available(parsed.map_err(|_| {
+        let names: Vec<_> = available_kinds().iter().map(Kind::to_string).collect();
+        unknown("a feature kind", text, &names.iter().map(String::as_str).collect::<Vec<_>>())
+    })?)
+}
+
+pub(super) fn kinds(list: &str) -> Result<Vec<Kind>, String> {
+    let mut kinds = Vec::new();
+    for name in list.split(',').filter(|name| !is_word(name, "none")) {
+        kinds.extend(if is_word(name, "all") { available_kinds() } else { vec![kind(name)?] });
+    }
+    Ok(kinds)
+}
