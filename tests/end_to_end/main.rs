@@ -3,6 +3,7 @@
 mod bad_input;
 mod exchange;
 mod main_job;
+mod options;
 mod workers;
 
 use std::path::{Path, PathBuf};

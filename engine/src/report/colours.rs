@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use crate::assembly::{Content, Scene};
-use crate::brep::{Body, Colour, FaceId, Patch};
+use crate::brep::{Body, Colour, FaceId, Loop, Patch};
 use crate::reduce::{KeptFeature, Recipe};
 use crate::store::Archive;
 use crate::{Error, Kind};
@@ -111,7 +111,7 @@ fn marks(archive: &Archive, part: usize, kept: &[KeptFeature]) -> Result<HashMap
 /// The faces that a removal deletes, each with a face that takes over one of its edges on the same
 /// side. A slot that another one cut in two is one face again by the time that it is recognised.
 fn merged(body: &Body, removal: &Patch) -> Vec<(FaceId, FaceId)> {
-    let sides = |ring: &crate::brep::Loop| {
+    let sides = |ring: &Loop| {
         ring.coedges.iter().map(|coedge| ((coedge.edge, coedge.forward), ring.face)).collect::<Vec<_>>()
     };
     let heirs: HashMap<_, _> = removal.loops.values().flatten().flat_map(sides).collect();

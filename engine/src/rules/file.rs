@@ -82,6 +82,10 @@ impl Reader<'_> {
     }
 
     fn document(&mut self) -> Result<(), String> {
+        // More likely a failed copy than a wish to remove everything.
+        if self.text.trim().is_empty() {
+            return Err("it is empty".into());
+        }
         let root = DeTable::parse(self.text).map_err(|error| {
             let line = self.line(error.span().unwrap_or_default());
             let content: String =
