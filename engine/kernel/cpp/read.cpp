@@ -9,7 +9,9 @@
 #include <STEPCAFControl_ExternFile.hxx>
 #include <STEPCAFControl_Reader.hxx>
 #include <STEPConstruct_ExternRefs.hxx>
+#include <StepBasic_Product.hxx>
 #include <StepData_StepModel.hxx>
+#include <StepRepr_NextAssemblyUsageOccurrence.hxx>
 #include <StepShape_FaceSurface.hxx>
 #include <TDataStd_Name.hxx>
 #include <TDocStd_Document.hxx>
@@ -168,6 +170,16 @@ void note_failures(const XSControl_Reader& reader, FlatDocument& document) {
       rust::String::lossy("entities read with errors: " + count + "; first: " + first));
 }
 
+// The kernel takes a name without an ASCII letter for blank, and falls back on the entity's id.
+template <class Entity>
+void protect_name(const Handle(Standard_Transient) & any) {
+  const Handle(Entity) entity = Handle(Entity)::DownCast(any);
+  if (entity.IsNull() || entity->Name().IsNull() || entity->Name()->UsefullLength() > 0) return;
+  for (const char* byte = entity->Name()->ToCString(); *byte; byte++) {
+    if (*byte & 0x80) return entity->SetId(entity->Name());
+  }
+}
+
 void load_step(const std::string& path, const Handle(TDocStd_Document) & into, TreeReader& tree) {
   STEPCAFControl_Reader reader;
   reader.SetLayerMode(false);
@@ -177,6 +189,11 @@ void load_step(const std::string& path, const Handle(TDocStd_Document) & into, T
   reader.SetViewMode(false);
   if (reader.ReadFile(path.c_str()) != IFSelect_RetDone)
     throw std::runtime_error("its STEP syntax is broken");
+  const Handle(StepData_StepModel) model = reader.Reader().StepModel();
+  for (int i = 1; i <= model->NbEntities(); i++) {
+    protect_name<StepBasic_Product>(model->Value(i));
+    protect_name<StepRepr_NextAssemblyUsageOccurrence>(model->Value(i));
+  }
   if (!reader.Transfer(into)) throw std::runtime_error("it holds no shapes");
   for (const Handle(STEPCAFControl_ExternFile) & file : reader.ExternFiles()) {
     if (file->GetLoadStatus() == IFSelect_RetDone) continue;

@@ -27,7 +27,8 @@ impl Shape {
 
     /// The first fault that the kernel's checker finds, if any.
     pub fn defect(&self) -> Result<Option<String>> {
-        call(|| ffi::defect(&self.0)).map(|defect| Some(defect).filter(|text| !text.is_empty()))
+        call(|| ffi::defect(&self.0))
+            .map(|defect| Some(defect.trim().to_owned()).filter(|text| !text.is_empty()))
     }
 
     /// The volume of the solids and the area of the faces.

@@ -46,7 +46,8 @@ fn load_scene(path: &Path, pool: &Pool, settings: &Settings) -> Result<Imported,
 pub(crate) fn build_archive(path: &Path, settings: &Settings) -> Result<Archive, Error> {
     let pool = Pool::new(settings);
     let Imported { scene, mut warnings } = load_scene(path, &pool, settings)?;
-    let (diagonal, Scene { tree, bodies }) = (scene.diagonal(), scene);
+    let (diagonal, Scene { tree, bodies }) =
+        (if scene.bodies.len() > 1 { scene.diagonal() } else { 0.0 }, scene);
     let uses = tree.part_uses(bodies.len());
     let named: Vec<_> = uses.iter().zip(&bodies).map(|((name, _), (body, _))| (*name, body)).collect();
     let rules = settings.rules.for_parts(&named)?;

@@ -105,6 +105,4 @@ impl Polyline {
         points[parameters.len() - 1] = body[edge.end].point;
         Self { bounds: Bounds::of(points.iter().copied()), parameters, points }
     }
-
-    
 }

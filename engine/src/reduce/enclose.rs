@@ -37,8 +37,14 @@ impl Originals {
     }
 
     /// Records one feature for the part, or says why there is none. A part that is light already needs none.
-    pub fn enclose(&self, work: &mut Workpiece, rules: &Rules, assembly_diagonal: f64) -> Option<KeptFeature> {
-        let (area, size) = (self.singles.iter().map(|group| group.subject.area).sum(), work.facets.quality.diagonal);
+    pub fn enclose(
+        &self,
+        work: &mut Workpiece,
+        rules: &Rules,
+        assembly_diagonal: f64,
+    ) -> Option<KeptFeature> {
+        let (area, size) =
+            (self.singles.iter().map(|group| group.subject.area).sum(), work.facets.quality.diagonal);
         let outcome = match rules.max_sizes.get(&Kind::Envelope) {
             Some(&limit) if size > limit => Err(Kept::TooLarge { limit }),
             _ => self.choose(work, rules.envelope_error, assembly_diagonal),
@@ -48,7 +54,12 @@ impl Originals {
     }
 
     /// An envelope for each solid that gains by one, or one for all of them if that is far lighter.
-    fn choose(&self, work: &Workpiece, error: Option<f64>, diagonal: f64) -> Result<Vec<(&Group, Envelope)>, Kept> {
+    fn choose(
+        &self,
+        work: &Workpiece,
+        error: Option<f64>,
+        diagonal: f64,
+    ) -> Result<Vec<(&Group, Envelope)>, Kept> {
         let facets = |group: &Group| work.facets_of(&faces_of(work, &group.solids));
         let is_lighter = |after: i64, before: i64| after as f64 <= (1.0 - LEAST_SAVING) * before as f64;
         let (mut chosen, mut total, mut failure) = (Vec::new(), 0, None);
@@ -65,7 +76,8 @@ impl Originals {
                 _ => {}
             }
         }
-        let joint = self.whole.iter().filter_map(|group| Some((group, group.subject.fit(error, diagonal).ok()?)));
+        let joint =
+            self.whole.iter().filter_map(|group| Some((group, group.subject.fit(error, diagonal).ok()?)));
         match (joint.into_iter().find(|(_, envelope)| is_lighter(envelope.facets(), total)), failure) {
             (Some(joint), _) => Ok(vec![joint]),
             (None, Some(reason)) if chosen.is_empty() => Err(reason),
@@ -89,8 +101,12 @@ fn replace(work: &mut Workpiece, chosen: &[(&Group, Envelope)], area: f64, size:
     old.iter().for_each(|&face| graph.delete_face(face));
     shells.into_iter().for_each(|shell| graph.put_shell(shell, None));
     graph.sweep();
-    let pieces = chosen.iter().flat_map(|(group, envelope)| envelope.pieces.iter().map(|p| (p, group.subject.colour)));
-    let new = pieces.zip(first_solid..).flat_map(|((piece, colour), solid)| piece.add_to(graph, solid, colour)).collect();
+    let pieces =
+        chosen.iter().flat_map(|(group, envelope)| envelope.pieces.iter().map(|p| (p, group.subject.colour)));
+    let new = pieces
+        .zip(first_solid..)
+        .flat_map(|((piece, colour), solid)| piece.add_to(graph, solid, colour))
+        .collect();
     if let Some(defect) = solid_defect(graph, &new) {
         graph.roll_back();
         return Err(Kept::Invalid(defect));
@@ -99,6 +115,7 @@ fn replace(work: &mut Workpiece, chosen: &[(&Group, Envelope)], area: f64, size:
     work.facets.forget(&work.graph, &undo);
     let (saves, after) = (work.count_savings(&undo), (0..work.features.len() as u32).collect());
     let feature = Feature { kind: Kind::Envelope, count: 1, area, size, deviation, saves, after };
-    work.features.push((feature, Record { undo, recipes: vec![Recipe::Sheet { faces: old.into_iter().collect() }] }));
+    work.features
+        .push((feature, Record { undo, recipes: vec![Recipe::Sheet { faces: old.into_iter().collect() }] }));
     Ok(())
 }

@@ -17,8 +17,12 @@ pub(crate) enum Kept {
     NoRim,
     #[error("the rules keep it")]
     Asked,
+    #[error("the rules ask to {}", if *protrudes { "wrap it, so the regions beside it are filled instead" } else { "smooth it out, but it does not protrude" })]
+    OtherWay { protrudes: bool },
     #[error("it is the part's main shape: the volume would change by {:.0}%", 100.0 * share)]
     MainShape { share: f64 },
+    #[error("it shapes the assembly's outline: the surface would move by {deviation:.1} mm")]
+    Outline { deviation: f64 },
     #[error("the faces on its two sides never meet")]
     SupportsDoNotMeet,
     #[error("its neighbours do not close over it when they are extended")]
@@ -40,8 +44,8 @@ pub(crate) enum Kept {
     #[error("closing it would run into other faces")]
     Clashes,
     #[error("no few simple shapes come within {limit:.3} mm of it")]
- NoFit { limit: f64 },
-#[error("the result would be invalid ({0})")]
+    NoFit { limit: f64 },
+    #[error("the result would be invalid ({0})")]
     Invalid(String),
 }
 
@@ -52,8 +56,9 @@ impl Kept {
             Self::TooLarge { .. } => "too-large",
             Self::Holds => "holds-another",
             Self::NoRim => "no-rim",
-            Self::Asked => "asked",
+            Self::Asked | Self::OtherWay { .. } => "asked",
             Self::MainShape { .. } => "main-shape",
+            Self::Outline { .. } => "outline",
             Self::SupportsDoNotMeet => "supports-do-not-meet",
             Self::NeighboursDoNotClose => "neighbours-do-not-close",
             Self::EdgeVanishes => "edge-vanishes",
@@ -65,7 +70,7 @@ impl Kept {
             Self::Splits => "splits-solid",
             Self::Clashes => "clashes",
             Self::NoFit { .. } => "no-fit",
-Self::Invalid(_) => "invalid-result",
+            Self::Invalid(_) => "invalid-result",
         }
     }
 }
@@ -103,7 +108,13 @@ pub(crate) struct KeptFeature {
 }
 
 impl KeptFeature {
-    pub(super) fn new(graph: &Graph, kind: Kind, [area, size]: [f64; 2], faces: &Faces, reason: &Kept) -> Self {
+    pub(super) fn new(
+        graph: &Graph,
+        kind: Kind,
+        [area, size]: [f64; 2],
+        faces: &Faces,
+        reason: &Kept,
+    ) -> Self {
         Self {
             kind,
             area,

@@ -7,8 +7,8 @@ mod deviation;
 mod enclose;
 mod envelope;
 mod heal;
-mod part;
 mod kept;
+mod part;
 mod record;
 mod salvage;
 mod search;
@@ -19,5 +19,5 @@ mod workpiece;
 
 use kept::Failure;
 pub(crate) use kept::{Kept, KeptFeature};
-pub(crate) use record::{Counts, Feature, Recipe, Record, Reduced};
 pub(crate) use part::reduce;
+pub(crate) use record::{Counts, Feature, Recipe, Record, Reduced};

@@ -11,6 +11,11 @@ use super::{Counts, Reduced};
 use crate::brep::{Body, Graph};
 use crate::{Kind, Rules};
 
+/// A hole, concave region, boss or rib that moves the surface by more than this share of an assembly's
+/// diagonal is left to the envelope. Filling it saves a few facets, and spoils the look of the whole.
+const LARGEST_SHIFT: f64 = 0.03;
+
+/// `assembly_diagonal` is zero for a part on its own.
 pub(crate) fn reduce(body: Body, rules: &Rules, assembly_diagonal: f64) -> Reduced {
     let mut work = Workpiece::new(body);
     let mut warnings = loose_geometry(&work.graph);
@@ -21,7 +26,9 @@ pub(crate) fn reduce(body: Body, rules: &Rules, assembly_diagonal: f64) -> Reduc
         defect.map(|defect| warnings.push(warning(defect))).is_none()
     });
     let originals = rules.kinds.contains(&Kind::Envelope).then(|| Originals::new(&work, &solids));
-    let mut kept: Vec<_> = solids.iter().flat_map(|&solid| search(&mut work, rules, solid)).collect();
+    let in_assembly = originals.is_some() && assembly_diagonal > 0.0;
+    let shift = if in_assembly { LARGEST_SHIFT * assembly_diagonal } else { f64::INFINITY };
+    let mut kept: Vec<_> = solids.iter().flat_map(|&solid| search(&mut work, rules, solid, shift)).collect();
     kept.extend(originals.and_then(|originals| originals.enclose(&mut work, rules, assembly_diagonal)));
     Reduced {
         counts: Counts::of(&work.graph, &work.facets),

@@ -14,16 +14,22 @@ use crate::{Kind, Rules};
 const LARGEST_FILL: f64 = 0.35;
 const LARGEST_CUT: f64 = 0.15;
 
-/// Returns the features that stay.
-pub(super) fn search(work: &mut Workpiece, rules: &Rules, solid: u32) -> Vec<KeptFeature> {
+/// Returns the features that stay. `largest_shift` bounds the same removals that the shares of volume do.
+pub(super) fn search(
+    work: &mut Workpiece,
+    rules: &Rules,
+    solid: u32,
+    largest_shift: f64,
+) -> Vec<KeptFeature> {
     let (failures, salvaged) = Default::default();
-    Search { work, rules, failures, salvaged, surveyed_at: 0, volume: f64::MAX }.run(solid)
+    Search { work, rules, largest_shift, failures, salvaged, surveyed_at: 0, volume: f64::MAX }.run(solid)
 }
 
 /// The search over one solid.
 struct Search<'a> {
     work: &'a mut Workpiece,
     rules: &'a Rules,
+    largest_shift: f64,
     /// Why each candidate failed, and how many removals there had been by then.
     failures: BTreeMap<Faces, (Kept, usize)>,
     salvaged: BTreeSet<Faces>,
@@ -49,7 +55,15 @@ impl Search<'_> {
             if self.work.features.len() == self.surveyed_at {
                 return failed
                     .iter()
-                    .map(|(each, reason)| KeptFeature::new(&self.work.graph, each.kind, [each.area, each.size], &each.faces, reason))
+                    .map(|(each, reason)| {
+                        KeptFeature::new(
+                            &self.work.graph,
+                            each.kind,
+                            [each.area, each.size],
+                            &each.faces,
+                            reason,
+                        )
+                    })
                     .collect();
             }
         }
@@ -101,7 +115,7 @@ impl Search<'_> {
         let share = match (way, limit) {
             (Some(Way::Keep), _) => return Err(Kept::Asked),
             (Some(&way), _) if candidate.ribbons.is_empty() && (way == Way::Wrap) == protrudes => {
-                return Err(Kept::Asked);
+                return Err(Kept::OtherWay { protrudes });
             }
             // The slack lets a 6 mm hole pass a limit of 6 mm.
             (None, Some(&limit)) if candidate.size > limit * (1.0 + 1e-4) => {
@@ -111,7 +125,9 @@ impl Search<'_> {
             (None, None) if protrudes => LARGEST_CUT,
             _ => f64::INFINITY,
         };
-        Ok(Licence { wrap: self.rules.wrap, volume: self.volume, share })
+        let is_bounded =
+            share.is_finite() || (candidate.kind == Kind::Hole && way.is_none() && limit.is_none());
+        let deviation = if is_bounded { self.largest_shift } else { f64::INFINITY };
+        Ok(Licence { wrap: self.rules.wrap, volume: self.volume, share, deviation })
     }
 }
-

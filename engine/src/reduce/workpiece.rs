@@ -6,10 +6,11 @@ use glam::DVec3;
 
 use super::clash::{self, EdgeIndex};
 use super::dependence::{Dependence, Effect};
+use super::deviation::Shift;
 use super::heal::Wire;
 use super::site::{self, Site};
 use super::way::Method;
-use super::{Counts, Failure, Feature, Kept, Recipe, Record, cap, deviation, verify};
+use super::{Counts, Failure, Feature, Kept, Recipe, Record, cap, verify};
 use crate::Kind;
 use crate::brep::tolerance::Slack;
 use crate::brep::{Body, Bounds, FaceId, Graph, LoopId, Patch};
@@ -24,6 +25,8 @@ pub(super) struct Workpiece {
     /// For each face, how many removals there had been when it last changed.
     changed_at: HashMap<FaceId, usize>,
     original: Nearest,
+    /// Faces with higher ids were made by removals.
+    last_original: Option<FaceId>,
     edges: EdgeIndex,
     dependence: Dependence,
     /// For each removal, how deep it and those under it have cut into the original.
@@ -39,6 +42,8 @@ pub(super) struct Licence {
     /// The solid's volume, and the share by which it may change.
     pub volume: f64,
     pub share: f64,
+    /// How far the surface may move.
+    pub deviation: f64,
 }
 
 impl Licence {
@@ -54,7 +59,7 @@ struct Edit {
     wire: Wire,
     /// The room that it needed.
     regions: Vec<Bounds>,
-    new_points: Vec<DVec3>,
+    shift: Shift,
 }
 
 impl Workpiece {
@@ -64,6 +69,7 @@ impl Workpiece {
         let meshes: Vec<_> = graph.faces.keys().map(|&face| facets.mesh(&graph, face)).collect();
         Self {
             original: Nearest::new(meshes.iter().flat_map(|mesh| mesh.corners())),
+            last_original: graph.faces.keys().next_back().copied(),
             edges: EdgeIndex::new(&graph, &facets),
             loop_terms: graph.loops.keys().map(|&ring| (ring, facets.loop_term(&graph, ring))).collect(),
             face_terms: graph.faces.keys().map(|&face| (face, facets.face_term(&graph, face))).collect(),
@@ -108,12 +114,16 @@ impl Workpiece {
         candidate: &Candidate,
         licence: Licence,
     ) -> Result<(), Failure> {
+        // Each removal uses up an original face or adds none, so the search must end.
+        if matches!(method, Method::Loft(_)) && candidate.faces.first().copied() > self.last_original {
+            return Err(Kept::NeighboursDoNotClose.into());
+        }
         let site = Site::new(&self.graph, &self.facets, &candidate.faces);
         let edit = self.edit(method, candidate, &site, licence).inspect_err(|_| {
             self.facets.forget(&self.graph, self.graph.journal());
             self.graph.roll_back();
         })?;
-        self.record(candidate, &site, edit);
+        self.record(candidate, edit);
         Ok(())
     }
 
@@ -128,15 +138,19 @@ impl Workpiece {
         let wire = method.apply(&mut self.graph, candidate, slack)?;
         self.facets.forget(&self.graph, self.graph.journal());
         let (chord, stretches) = (self.facets.quality.chord(), site::new_points(&self.graph, &self.facets));
-        let mut edit =
-            Edit { effect: Effect::Reshapes, wire, regions: Vec::new(), new_points: stretches.concat() };
+        let (new_points, capped) = (stretches.concat(), matches!(method, Method::Cap));
+        let shift = Shift::of_edit(&self.graph, &self.original, candidate.kind, site, &new_points, capped);
+        if shift.gained.max(shift.lost) > licence.deviation {
+            return Err(Kept::Outline { deviation: shift.gained.max(shift.lost) }.into());
+        }
+        let mut edit = Edit { effect: Effect::Reshapes, wire, regions: Vec::new(), shift };
         if candidate.ribbons.is_empty() {
-            edit.regions.push(site.bounds().union(Bounds::of(edit.new_points.iter().copied())).grown(chord));
+            edit.regions.push(site.bounds().union(Bounds::of(new_points)).grown(chord));
         } else {
             let around = |points: &Vec<DVec3>| Bounds::of(points.iter().copied()).grown(chord);
             edit.regions.extend(site.patches.iter().chain(&stretches).map(around));
         }
-        if let Method::Cap = method {
+        if capped {
             edit.effect = if cuts { Effect::Cuts } else { Effect::Fills };
         } else {
             if candidate.ribbons.is_empty() {
@@ -169,19 +183,20 @@ impl Workpiece {
         (after.0 - before.0, after.1.max(before.1))
     }
 
-    fn record(&mut self, candidate: &Candidate, site: &Site, edit: Edit) {
-        let hosts = site::changed_faces(&self.graph);
+    fn record(&mut self, candidate: &Candidate, edit: Edit) {
         let (undo, index) = (self.graph.commit(), self.features.len());
         let after = self.dependence.add(index as u32, &undo, &self.graph, &edit.regions, edit.effect);
         undo.edges.keys().for_each(|&edge| self.edges.add(&self.graph, &self.facets, edge));
         self.changed_at
             .extend(Facets::touched_faces(&self.graph, &undo).into_iter().map(|face| (face, index + 1)));
+        let under = after.iter().map(|&earlier| self.cut_depths[earlier as usize]).fold(0.0, f64::max);
+        self.cut_depths.push(if edit.shift.lost > 0.0 { under + edit.shift.lost } else { 0.0 });
         let feature = Feature {
             kind: candidate.kind,
             count: 1,
             area: candidate.area,
             size: candidate.size,
-            deviation: self.deviation(candidate.kind, site, &edit, &hosts, &after),
+            deviation: edit.shift.gained.max(self.cut_depths[index]),
             saves: self.count_savings(&undo),
             after,
         };
@@ -194,28 +209,9 @@ impl Workpiece {
         self.features.push((feature, Record { undo, recipes: vec![recipe] }));
     }
 
-    fn deviation(&mut self, kind: Kind, site: &Site, edit: &Edit, hosts: &Faces, after: &[u32]) -> f64 {
-        let points = site.points();
-        let mut cut = 0.0;
-        if matches!(kind, Kind::Boss | Kind::Rib) {
-            let under = after.iter().map(|&earlier| self.cut_depths[earlier as usize]).fold(0.0, f64::max);
-            cut = under + deviation::of_loss(&self.graph, &points, &Vec::from_iter(hosts.iter().copied()));
-        }
-        self.cut_depths.push(cut);
-        let edges = deviation::of_edges(&self.original, &edit.new_points);
-        if matches!(kind, Kind::Fillet | Kind::Chamfer) {
-            return edges;
-        }
-        let rims = site.rims.iter().filter(|(host, _)| hosts.contains(host));
-        let lids = rims.map(|(&host, rim)| deviation::of_growth(&self.graph, &self.original, host, rim));
-        let centre = points.iter().sum::<DVec3>() / points.len() as f64;
-        let inside =
-            (site.rims.is_empty() || edit.effect == Effect::Reshapes).then(|| self.original.distance(centre));
-        lids.chain(inside).fold(cut.max(edges), f64::max)
-    }
-
     pub fn facets_of(&self, faces: &Faces) -> i64 {
-        let loops = faces.iter().flat_map(|&face| self.graph.loops_of(face)).map(|ring| self.loop_terms[ring]);
+        let loops =
+            faces.iter().flat_map(|&face| self.graph.loops_of(face)).map(|ring| self.loop_terms[ring]);
         loops.chain(faces.iter().map(|face| self.face_terms[face])).sum()
     }
 

@@ -5,7 +5,7 @@ mod numbers;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use brepress_kernel::{FlatBody, FlatCoedge, FlatEdge, FlatFace, FlatLoop, FlatVertex, Shape};
+use brepress_kernel::{FlatBody, FlatCoedge, FlatEdge, FlatFace, FlatLoop, FlatVertex};
 use glam::DVec2;
 
 use super::*;
@@ -92,8 +92,9 @@ impl Body {
         self.flatten(&self.loops_by_face(), self.edges.keys().copied(), self.vertices.keys().copied(), true)
     }
 
-    pub fn to_shape(&self) -> brepress_kernel::Result<Shape> {
-        Shape::from_flat(&self.to_flat())
+    #[cfg(test)]
+    pub fn to_shape(&self) -> brepress_kernel::Result<brepress_kernel::Shape> {
+        brepress_kernel::Shape::from_flat(&self.to_flat())
     }
 
     /// Some faces with some of their loops: with their shells and solids, or as loose faces.

@@ -33,7 +33,11 @@ pub(super) fn natural(directions: &[(DVec3, f64)], points: &[DVec3]) -> DMat3 {
 
 fn commonest(voters: &[(DVec3, f64)]) -> Option<DVec3> {
     let votes = |direction: DVec3| -> f64 {
-        voters.iter().filter(|(other, _)| other.cross(direction).length() < TANGENT).map(|(_, area)| area).sum()
+        voters
+            .iter()
+            .filter(|(other, _)| other.cross(direction).length() < TANGENT)
+            .map(|(_, area)| area)
+            .sum()
     };
     let counted = voters.iter().rev().map(|&(direction, _)| (direction, votes(direction)));
     counted.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(direction, _)| direction)
@@ -44,7 +48,8 @@ fn widest(points: &[DVec3], across: Option<DVec3>) -> DVec3 {
     let centre = points.iter().sum::<DVec3>() / points.len() as f64;
     let arms = points.iter().map(|&point| point - centre);
     let arms = arms.map(|arm| across.map_or(arm, |axis| arm.reject_from_normalized(axis)));
-    let moments = arms.clone().map(|arm| DMat3::from_cols(arm * arm.x, arm * arm.y, arm * arm.z)).sum::<DMat3>();
+    let moments =
+        arms.clone().map(|arm| DMat3::from_cols(arm * arm.x, arm * arm.y, arm * arm.z)).sum::<DMat3>();
     let start = arms.max_by(|a, b| a.length_squared().total_cmp(&b.length_squared())).unwrap_or(DVec3::X);
     (0..32).fold(start, |direction, _| (moments * direction).normalize_or(DVec3::X))
 }

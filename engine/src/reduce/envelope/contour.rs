@@ -85,16 +85,17 @@ impl Shadow {
     fn close_gaps(&mut self, axis: usize, widest: usize) {
         for start in self.inner_pixels() {
             let Some(from) = self.patch(start) else { continue };
-            let ahead = |by: usize| if axis == 0 { [start[0] + by, start[1]] } else { [start[0], start[1] + by] };
-            let way = (1..=widest + 1).take_while(|&by| {
-                ahead(by)[axis] < self.counts[axis] && !self.free[self.index(ahead(by))]
-            });
+            let ahead =
+                |by: usize| if axis == 0 { [start[0] + by, start[1]] } else { [start[0], start[1] + by] };
+            let way = (1..=widest + 1)
+                .take_while(|&by| ahead(by)[axis] < self.counts[axis] && !self.free[self.index(ahead(by))]);
             let Some((width, to)) = way.into_iter().find_map(|by| Some((by, self.patch(ahead(by))?))) else {
                 continue;
             };
             for by in 1..width {
                 let mut patch = Patch { low: from.low.min(to.low), high: from.high.max(to.high) };
-                (patch.low[axis], patch.high[axis]) = (self.corner(ahead(by))[axis], self.corner(ahead(by + 1))[axis]);
+                (patch.low[axis], patch.high[axis]) =
+                    (self.corner(ahead(by))[axis], self.corner(ahead(by + 1))[axis]);
                 let index = self.index(ahead(by));
                 self.patches[index] = Some(patch);
             }
@@ -106,7 +107,8 @@ impl Shadow {
         let mut changed = false;
         for [x, y] in self.inner_pixels() {
             for beside in [x - 1, x + 1] {
-                let covered = [[x, y], [beside, y + 1], [beside, y], [x, y + 1]].map(|p| self.patch(p).is_some());
+                let covered =
+                    [[x, y], [beside, y + 1], [beside, y], [x, y + 1]].map(|p| self.patch(p).is_some());
                 if covered == [true, true, false, false] {
                     let (corner, index) = (self.corner([x.max(beside), y + 1]), self.index([beside, y]));
                     let inwards = corner.lerp(self.corner([beside, y]) + self.step / 2.0, 0.5);

@@ -20,8 +20,7 @@ pub(super) fn block(voxels: &Voxels, region: Region) -> Option<Polyhedron> {
 
 /// One prism for each island of the shadow.
 pub(super) fn along(voxels: &Voxels, region: Region, axis: usize) -> Option<Vec<Polyhedron>> {
-    let columns = region.columns(axis).map(|first| (first, voxels.column(region, axis, first)));
-    if columns.clone().any(|(_, column)| column.solid > 0 && column.free > 0) {
+    if !voxels.extrudes_freely(region, axis) {
         return None;
     }
     let [u, v] = across(axis);
@@ -29,18 +28,20 @@ pub(super) fn along(voxels: &Voxels, region: Region, axis: usize) -> Option<Vec<
     let mut shadow =
         Shadow::new(flat(voxels.corner(region.low)), flat(voxels.step), [region.length(u), region.length(v)]);
     let mut all = Bounds::EMPTY;
-    for (first, column) in columns {
+    for first in region.columns(axis) {
+        let column = voxels.column(region, axis, first);
         let pixel = [first[u] - region.low[u], first[v] - region.low[v]];
         if column.free > 0 {
             shadow.keep_free(pixel);
         } else if column.solid > 0 {
-            let bounds = voxels.bounds(region.slab(u, first[u], first[u] + 1).slab(v, first[v], first[v] + 1));
+            let bounds =
+                voxels.bounds(region.slab(u, first[u], first[u] + 1).slab(v, first[v], first[v] + 1));
             shadow.cover(pixel, Patch { low: flat(bounds.low), high: flat(bounds.high) });
             all = all.union(bounds);
         }
     }
     let heights = [all.low[axis], all.high[axis]];
-    let islands = polygon::simplified(&shadow.outlines(2.0 * voxels.reach), super::divide::tune("T", 0.6) * voxels.reach)?;
+    let islands = polygon::simplified(&shadow.outlines(2.0 * voxels.reach), super::SLACK * voxels.reach)?;
     (heights[1] - heights[0] > THINNEST * voxels.step[axis])
         .then(|| islands.iter().map(|rings| prism(rings, axis, heights)).collect())
 }

@@ -11,10 +11,14 @@ const MAX_CORNERS: usize = 20;
 pub(super) fn around(voxels: &Voxels, region: Region) -> Option<Polyhedron> {
     let tolerance = 0.4 * voxels.reach;
     let mut outside = Vec::new();
-    for [x, y, _] in region.columns(2) {
-        let column = voxels.bounds(region.slab(0, x, x + 1).slab(1, y, y + 1));
+    // Corners are left out, so hulls that only met would show cracks.
+    let wider = voxels.grown(region);
+    for [x, y, _] in wider.columns(2) {
+        let column = voxels.bounds(wider.slab(0, x, x + 1).slab(1, y, y + 1));
         let centre = column.low.midpoint(column.high);
-        outside.extend([column.low.z, column.high.z].map(|z| centre.with_z(z)).into_iter().filter(|p| p.is_finite()));
+        outside.extend(
+            [column.low.z, column.high.z].map(|z| centre.with_z(z)).into_iter().filter(|p| p.is_finite()),
+        );
     }
     let mut hull = Hull::tetrahedron(&outside, 0.05 * tolerance)?;
     loop {
@@ -39,7 +43,11 @@ pub(super) fn around(voxels: &Voxels, region: Region) -> Option<Polyhedron> {
 }
 
 fn most(points: &[DVec3], measure: impl Fn(DVec3) -> f64) -> Option<DVec3> {
-    points.iter().map(|&point| (point, measure(point))).max_by(|a, b| a.1.total_cmp(&b.1)).map(|(point, _)| point)
+    points
+        .iter()
+        .map(|&point| (point, measure(point)))
+        .max_by(|a, b| a.1.total_cmp(&b.1))
+        .map(|(point, _)| point)
 }
 
 struct Hull {
@@ -56,7 +64,8 @@ impl Hull {
         let d = most(points, |point| (point - a).dot(normal).abs())?;
         let height = (d - a).dot(normal);
         let points = if height > 0.0 { vec![a, c, b, d] } else { vec![a, b, c, d] };
-        (height.abs() > thinnest).then(|| Self { points, triangles: vec![[0, 1, 2], [0, 3, 1], [1, 3, 2], [2, 3, 0]] })
+        (height.abs() > thinnest)
+            .then(|| Self { points, triangles: vec![[0, 1, 2], [0, 3, 1], [1, 3, 2], [2, 3, 0]] })
     }
 
     /// Each triangle's outward normal, and its distance from the origin.

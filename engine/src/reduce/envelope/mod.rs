@@ -27,10 +27,12 @@ use voxels::Voxels;
 
 /// The default error is the lesser of these shares of the assembly's diagonal and the solid's own.
 /// The second keeps a small part recognisable when the eye comes close.
-const ASSEMBLY_SHARE: f64 = 0.02;
-const OWN_SHARE: f64 = 0.2;
+const ASSEMBLY_SHARE: f64 = 0.025;
+const OWN_SHARE: f64 = 0.35;
 /// Shapes are fitted this much closer than the error, since simplifying their outlines adds to it.
 const AIM: f64 = 0.6;
+/// Simplifying may move an outline by this share of the distance that it was fitted to.
+const SLACK: f64 = 0.8;
 /// The surface is measured at about this many points.
 const SAMPLES: usize = 2000;
 
@@ -76,7 +78,8 @@ impl Subject {
     /// An `error` that is given is strict. The default one is doubled until a few shapes fit.
     pub fn fit(&self, error: Option<f64>, assembly_diagonal: f64) -> Result<Envelope, Kept> {
         let into_axes = self.axes.transpose();
-        let local: Vec<_> = self.triangles.iter().map(|corners| corners.map(|point| into_axes * point)).collect();
+        let local: Vec<_> =
+            self.triangles.iter().map(|corners| corners.map(|point| into_axes * point)).collect();
         let own = Bounds::of(local.as_flattened().iter().copied()).diagonal();
         let usual = (ASSEMBLY_SHARE * assembly_diagonal.max(own)).min(OWN_SHARE * own);
         let tries = match error {

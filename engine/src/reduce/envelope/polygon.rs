@@ -48,14 +48,17 @@ pub(super) fn furthest(points: &[DVec2], from: usize, to: usize) -> Option<(usiz
 pub(super) fn simplified(rings: &[Ring], tolerance: f64) -> Option<Vec<Vec<Ring>>> {
     let rings: Vec<_> = rings.iter().map(|ring| from_extreme(ring)).collect();
     let full_area: f64 = rings.iter().map(|ring| area(ring)).sum();
-    let mut spans: Vec<_> = (0..rings.len()).map(|ring| Span { ring, from: 0, to: rings[ring].len() }).collect();
+    let mut spans: Vec<_> =
+        (0..rings.len()).map(|ring| Span { ring, from: 0, to: rings[ring].len() }).collect();
     while spans.len() <= MAX_CORNERS {
         let error = |i: usize| Some((i, furthest(&rings[spans[i].ring], spans[i].from, spans[i].to)?));
-        let worst = |among: Vec<usize>| among.into_iter().filter_map(error).max_by(|a, b| a.1.1.total_cmp(&b.1.1));
+        let worst =
+            |among: Vec<usize>| among.into_iter().filter_map(error).max_by(|a, b| a.1.1.total_cmp(&b.1.1));
         let mut next = worst((0..spans.len()).collect());
         if next.is_none_or(|(_, (_, error))| error <= tolerance) {
             let by_ring = || spans.chunk_by(|a, b| a.ring == b.ring).zip(&rings);
-            let plain: Vec<Ring> = by_ring().map(|(spans, ring)| spans.iter().map(|s| ring[s.from]).collect()).collect();
+            let plain: Vec<Ring> =
+                by_ring().map(|(spans, ring)| spans.iter().map(|s| ring[s.from]).collect()).collect();
             let square: Vec<_> = by_ring().map(|(spans, ring)| squared(spans, ring, tolerance)).collect();
             for tried in [&square, &plain] {
                 let misfit = tried.iter().map(|ring| area(ring)).sum::<f64>() - full_area;
@@ -101,9 +104,13 @@ fn squared(spans: &[Span], ring: &[DVec2], tolerance: f64) -> Ring {
 /// The sides, counted over all rings, that cross or touch another, or whose ring has collapsed.
 fn faults(rings: &[Ring], full: &[Ring], tolerance: f64) -> Vec<usize> {
     let clearance = 1e-3 * tolerance;
-    let all: Vec<_> =
-        rings.iter().enumerate().flat_map(|(r, ring)| sides(ring).enumerate().map(move |(i, s)| (r, i, s))).collect();
-    let straddles = |[a, b]: [DVec2; 2], [c, d]: [DVec2; 2]| (b - a).perp_dot(c - a) * (b - a).perp_dot(d - a) < 0.0;
+    let all: Vec<_> = rings
+        .iter()
+        .enumerate()
+        .flat_map(|(r, ring)| sides(ring).enumerate().map(move |(i, s)| (r, i, s)))
+        .collect();
+    let straddles =
+        |[a, b]: [DVec2; 2], [c, d]: [DVec2; 2]| (b - a).perp_dot(c - a) * (b - a).perp_dot(d - a) < 0.0;
     let is_faulty = |&index: &usize| {
         let (ring, i, side) = all[index];
         let count = rings[ring].len();

@@ -23,15 +23,23 @@ pub(crate) struct Polyhedron {
 
 impl Polyhedron {
     /// Adds the corners of a ring that lies across an axis, and returns their indices.
-    pub(super) fn add_ring(&mut self, ring: impl Iterator<Item = DVec2>, axis: usize, height: f64) -> Vec<usize> {
+    pub(super) fn add_ring(
+        &mut self,
+        ring: impl Iterator<Item = DVec2>,
+        axis: usize,
+        height: f64,
+    ) -> Vec<usize> {
         let (first, [u, v]) = (self.points.len(), across(axis));
-        self.points.extend(ring.map(|at| DVec3::AXES[u] * at.x + DVec3::AXES[v] * at.y + DVec3::AXES[axis] * height));
+        self.points.extend(
+            ring.map(|at| DVec3::AXES[u] * at.x + DVec3::AXES[v] * at.y + DVec3::AXES[axis] * height),
+        );
         (first..self.points.len()).collect()
     }
 
     pub(super) fn join_rings(&mut self, below: &[usize], above: &[usize]) {
         let next = |i: usize| (i + 1) % below.len();
-        self.faces.extend((0..below.len()).map(|i| vec![vec![below[i], below[next(i)], above[next(i)], above[i]]]));
+        self.faces
+            .extend((0..below.len()).map(|i| vec![vec![below[i], below[next(i)], above[next(i)], above[i]]]));
     }
 
     pub(super) fn turned_by(mut self, turn: DMat3) -> Self {
@@ -49,7 +57,11 @@ impl Polyhedron {
     }
 
     fn fans_from(&self, apex: DVec3) -> impl Iterator<Item = Triangle> {
-        self.faces.iter().flatten().flat_map(|ring| self.fan(ring)).map(move |fan| fan.map(|point| point - apex))
+        self.faces
+            .iter()
+            .flatten()
+            .flat_map(|ring| self.fan(ring))
+            .map(move |fan| fan.map(|point| point - apex))
     }
 
     pub(super) fn volume(&self) -> f64 {
@@ -77,7 +89,8 @@ impl Polyhedron {
         let (mut vertices, mut edges, mut faces) = (HashMap::new(), HashMap::new(), Vec::new());
         for rings in &self.faces {
             let surface = Arc::new(Surface::Plane(self.frame(&rings[0])));
-            let face = Face { surface, reversed: false, tolerance: RESOLUTION, shell, colour, sources: Vec::new() };
+            let face =
+                Face { surface, reversed: false, tolerance: RESOLUTION, shell, colour, sources: Vec::new() };
             let face = graph.add_face(face);
             for (index, ring) in rings.iter().enumerate() {
                 let coedge = |(&from, &to): (&usize, &usize)| {
@@ -90,7 +103,13 @@ impl Polyhedron {
                         });
                         let curve = Curve::Line { origin, direction: (goal - origin).normalize_or(DVec3::X) };
                         let range = [0.0, origin.distance(goal)];
-                        graph.add_edge(Edge { curve: Some(curve.into()), range, start, end, tolerance: RESOLUTION })
+                        graph.add_edge(Edge {
+                            curve: Some(curve.into()),
+                            range,
+                            start,
+                            end,
+                            tolerance: RESOLUTION,
+                        })
                     });
                     Coedge { edge, forward: from < to, pcurve: None }
                 };

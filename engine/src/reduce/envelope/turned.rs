@@ -8,7 +8,7 @@ use super::voxels::{Region, Voxels, across};
 use super::{Polyhedron, polygon};
 
 pub(super) fn about(voxels: &Voxels, region: Region, axis: usize) -> Option<Polyhedron> {
-    let ([u, v], tolerance) = (across(axis), super::divide::tune("T", 0.6) * voxels.reach);
+    let ([u, v], tolerance) = (across(axis), super::SLACK * voxels.reach);
     let flat = |point: DVec3| DVec2::new(point[u], point[v]);
     let bounds = voxels.bounds(region);
     let (centre, size) = (flat(bounds.low.midpoint(bounds.high)), flat(bounds.high - bounds.low));
@@ -34,7 +34,8 @@ pub(super) fn about(voxels: &Voxels, region: Region, axis: usize) -> Option<Poly
     let mut corners = vec![profile[0]];
     add_corners(&profile, tolerance, &mut corners);
     let is_rising = corners.windows(2).all(|pair| pair[0].y <= pair[1].y && pair[0] != pair[1]);
-    let ends_upright = corners[0].y < corners[1].y && corners[corners.len() - 2].y < corners[corners.len() - 1].y;
+    let ends_upright =
+        corners[0].y < corners[1].y && corners[corners.len() - 2].y < corners[corners.len() - 1].y;
     let sides = (4..).step_by(2).find(|&n| size.x / 2.0 * (1.0 - (PI / f64::from(n)).cos()) <= tolerance)?;
     (is_rising && ends_upright).then(|| faceted(&corners, centre, axis, sides))
 }
@@ -53,9 +54,12 @@ fn add_corners(points: &[DVec2], tolerance: f64, corners: &mut Vec<DVec2>) {
 fn faceted(profile: &[DVec2], centre: DVec2, axis: usize, sides: u32) -> Polyhedron {
     let half_turn = PI / f64::from(sides);
     // With the circle's perimeter, it is as wide as the circle on average.
-    let spoke = |i| DVec2::from_angle(TAU * f64::from(i) / f64::from(sides) + half_turn) * half_turn / half_turn.sin();
+    let spoke = |i| {
+        DVec2::from_angle(TAU * f64::from(i) / f64::from(sides) + half_turn) * half_turn / half_turn.sin()
+    };
     let mut solid = Polyhedron::default();
-    let ring = |corner: &DVec2| solid.add_ring((0..sides).map(|i| centre + spoke(i) * corner.x), axis, corner.y);
+    let ring =
+        |corner: &DVec2| solid.add_ring((0..sides).map(|i| centre + spoke(i) * corner.x), axis, corner.y);
     let rings: Vec<_> = profile.iter().map(ring).collect();
     let backwards = |ring: &[usize]| ring.iter().rev().copied().collect::<Vec<_>>();
     for (pair, corners) in rings.windows(2).zip(profile.windows(2)) {

@@ -94,7 +94,8 @@ impl Voxels {
         if !(size.min_element() > 1e-6 * longest && longest <= reach * MAX_CELLS as f64) {
             return None;
         }
-        let counts = from_fn(|axis| ((size[axis] * CELLS_PER_REACH / reach).ceil() as usize).clamp(1, MAX_CELLS));
+        let counts =
+            from_fn(|axis| ((size[axis] * CELLS_PER_REACH / reach).ceil() as usize).clamp(1, MAX_CELLS));
         let mut voxels = Self {
             reach,
             step: size / DVec3::from(counts.map(|count| count as f64)),
@@ -143,7 +144,10 @@ impl Voxels {
 
     /// The centres of a region's free cells.
     pub fn free_points(&self, region: Region) -> impl Iterator<Item = DVec3> {
-        region.cells().filter(|&cell| self.free[self.index(cell)]).map(|cell| self.corner(cell) + self.step / 2.0)
+        region
+            .cells()
+            .filter(|&cell| self.free[self.index(cell)])
+            .map(|cell| self.corner(cell) + self.step / 2.0)
     }
 
     /// What a region's column holds.
@@ -152,6 +156,20 @@ impl Voxels {
         let before = if first[axis] > 0 { self.totals[axis][start - stride] } else { Tally::default() };
         let all = self.totals[axis][start + (region.length(axis) - 1) * stride];
         Tally { solid: all.solid - before.solid, free: all.free - before.free }
+    }
+
+    /// Whether a region's material can be extruded along an axis without covering a free cell.
+    pub fn extrudes_freely(&self, region: Region, axis: usize) -> bool {
+        let mut columns = region.columns(axis).map(|first| self.column(region, axis, first));
+        columns.all(|column| column.solid == 0 || column.free == 0)
+    }
+
+    /// The region with one more layer of cells all round.
+    pub fn grown(&self, Region { low, high }: Region) -> Region {
+        Region {
+            low: low.map(|i| i.saturating_sub(1)),
+            high: from_fn(|axis| (high[axis] + 1).min(self.counts[axis])),
+        }
     }
 
     /// The least region with the same material, if there is any.
@@ -211,7 +229,9 @@ impl Voxels {
             let is_new = |cell: Cell, open: &[bool]| passable[self.index(cell)] && !open[self.index(cell)];
             if is_new(cell, &open) {
                 open[self.index(cell)] = true;
-                pending.extend(self.neighbours(cell).map(|(_, _, next)| next).filter(|&next| is_new(next, &open)));
+                pending.extend(
+                    self.neighbours(cell).map(|(_, _, next)| next).filter(|&next| is_new(next, &open)),
+                );
             }
         }
         open
