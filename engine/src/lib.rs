@@ -25,6 +25,7 @@ mod error;
 mod exchange;
 mod facets;
 mod model;
+mod name_glob;
 mod recognize;
 mod recover;
 mod reduce;

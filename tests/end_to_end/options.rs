@@ -141,6 +141,7 @@ fn envelopes_are_left_out_of_simplify_and_features_unless_named() {
     for model in ["gearbox.step", "gearbox.mra"] {
         assert!(listed(&desk, model).iter().all(|feature| feature["kind"] != "envelope"));
     }
+    assert!(listed(&desk, "gearbox.step --remove all").iter().any(|feature| feature["kind"] == "envelope"));
     let desk = Desk::with_plate();
     desk.write("r.toml", "remove = ['envelope']");
     for (command, left_out) in [

@@ -1,6 +1,7 @@
 // Modelling operations.
 #include <BRepAdaptor_Curve.hxx>
 #include <BRepAlgoAPI_BooleanOperation.hxx>
+#include <BRepAlgoAPI_Defeaturing.hxx>
 #include <BRepBuilderAPI_MakeEdge.hxx>
 #include <BRepBuilderAPI_MakeFace.hxx>
 #include <BRepBuilderAPI_MakePolygon.hxx>
@@ -94,6 +95,15 @@ Owned combine(const TopoDS_Shape& a, const TopoDS_Shape& b, Boolean how) {
   operation.Build();
   if (operation.HasErrors()) throw std::runtime_error("the boolean operation failed");
   operation.SimplifyResult();
+  return result(std::move(operation));
+}
+
+Owned defeature(const FlatBody& body, rust::Slice<const uint32_t> faces) {
+  const Assembled assembled = assemble_with_faces(body);
+  BRepAlgoAPI_Defeaturing operation;
+  operation.SetShape(assembled.shape);
+  for (uint32_t face : faces) operation.AddFaceToRemove(assembled.faces.at(face));
+  operation.Build();
   return result(std::move(operation));
 }
 

@@ -135,6 +135,7 @@ mod bridge {
         fn transform(shape: &TopoDS_Shape, rows: &[f64; 12]) -> Result<UniquePtr<TopoDS_Shape>>;
         fn to_splines(shape: &TopoDS_Shape) -> Result<UniquePtr<TopoDS_Shape>>;
         fn combine(a: &TopoDS_Shape, b: &TopoDS_Shape, how: Boolean) -> Result<UniquePtr<TopoDS_Shape>>;
+        fn defeature(body: &FlatBody, faces: &[u32]) -> Result<UniquePtr<TopoDS_Shape>>;
         fn edge_middles(shape: &TopoDS_Shape) -> Result<Vec<f64>>;
         fn blend(
             shape: &TopoDS_Shape,

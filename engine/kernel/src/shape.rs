@@ -76,6 +76,11 @@ impl Shape {
         make(|| ffi::combine(&self.0, &other.0, how))
     }
 
+    /// Solids less the faces at these places, by the kernel's defeaturing. What it cannot remove stays.
+    pub fn defeatured(body: &FlatBody, faces: &[u32]) -> Result<Self> {
+        make(|| ffi::defeature(body, faces))
+    }
+
     /// Rounds the edges whose middle point `pick` accepts.
     pub fn fillet(&self, radius: f64, pick: impl Fn([f64; 3]) -> bool) -> Result<Self> {
         let edges = self.edges_where(pick)?;

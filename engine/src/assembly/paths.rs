@@ -3,24 +3,7 @@
 //! A segment matches an instance's numbered label (`bolt:2`), its product's name or its own name.
 //! `**` spans any depth, and a glob without a slash matches at any depth.
 
-use globset::{GlobBuilder, GlobMatcher};
-
-/// A name pattern. Names that hold glob characters, such as `M5 [steel]`, also match as typed.
-pub(crate) struct NameGlob {
-    text: String,
-    glob: Option<GlobMatcher>,
-}
-
-impl NameGlob {
-    pub fn new(text: &str) -> Self {
-        let glob = GlobBuilder::new(text.trim()).build().ok().map(|glob| glob.compile_matcher());
-        Self { text: text.trim().to_owned(), glob }
-    }
-
-    pub fn matches(&self, name: &str) -> bool {
-        self.text == name.trim() || self.glob.as_ref().is_some_and(|glob| glob.is_match(name.trim()))
-    }
-}
+use crate::name_glob::NameGlob;
 
 pub(super) struct PathGlob(Vec<NameGlob>);
 

@@ -11,6 +11,7 @@ mod graph;
 mod meet;
 mod patch;
 mod project;
+mod splice;
 mod spline;
 mod surface;
 pub(crate) mod tolerance;

@@ -32,6 +32,30 @@ pub(super) fn find(survey: &Survey) -> Vec<Candidate> {
     sunk.chain(raised.into_iter().filter_map(|group| group.boss(survey))).collect()
 }
 
+/// Makes the round steps of each hole its pieces, so that it goes whole if it can. Returns the other regions.
+pub(super) fn adopt_steps(
+    survey: &Survey,
+    hanging: &mut [Candidate],
+    mut regions: Vec<Candidate>,
+) -> Vec<Candidate> {
+    let holes = hanging.iter().enumerate().filter(|(_, candidate)| candidate.kind == Kind::Hole);
+    let owner: BTreeMap<_, _> =
+        holes.flat_map(|(i, hole)| hole.faces.iter().map(move |&face| (face, i))).collect();
+    regions.retain(|region| {
+        let Some(hole) = region.faces.first().and_then(|face| owner.get(face)).map(|&i| &mut hanging[i])
+        else {
+            return true;
+        };
+        let is_step = region.kind == Kind::Hole
+            && region.faces.len() < hole.faces.len()
+            && region.faces.is_subset(&hole.faces)
+            && survey.turning_axis(&region.faces).is_some();
+        hole.pieces.extend(is_step.then(|| region.clone()));
+        !is_step
+    });
+    regions
+}
+
 fn groups(survey: &Survey) -> Vec<Group> {
     let graph = survey.graph;
     let mut groups = Vec::new();

@@ -62,8 +62,9 @@ pub(crate) fn recognize(survey: &Survey, kinds: &[Kind]) -> Vec<Candidate> {
     let mut found = Vec::new();
     if wanted(&[Kind::Hole, Kind::Concave, Kind::Boss, Kind::Rib]) {
         found.extend(hanging::find(survey));
+        let regions = hanging::adopt_steps(survey, &mut found, depression::find(survey));
         found.extend(void::find(survey));
-        found.extend(depression::find(survey));
+        found.extend(regions);
         found.extend(protrusion::find(survey));
         let mut seen = BTreeSet::new();
         found.retain(|candidate| seen.insert(candidate.faces.clone()));

@@ -34,7 +34,14 @@ pub(super) fn find(survey: &Survey) -> Vec<Candidate> {
             faces.iter().flat_map(|&face| graph.neighbours(face)).filter(|(_, other)| !faces.contains(other));
         rim.into_iter().any(|(edge, _)| graph.uses(edge).iter().all(|&ring| graph[ring].outer))
     };
-    standing.into_iter().filter(on_several).chain(flush).map(candidate).collect()
+    // The floor of a hole is ringed by concave edges too.
+    let bulges = |faces: &Faces| {
+        let is_convex = |(edge, _)| survey.convexity(edge) == Convexity::Convex;
+        faces
+            .iter()
+            .any(|&face| survey.curving(face) == Convexity::Convex || graph.neighbours(face).any(is_convex))
+    };
+    standing.into_iter().filter(bulges).filter(on_several).chain(flush).map(candidate).collect()
 }
 
 pub(super) fn kind_of(survey: &Survey, faces: &Faces) -> Kind {

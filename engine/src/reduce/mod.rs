@@ -1,7 +1,9 @@
 //! Removing features: a body goes in, and its coarsest form comes out with the records that undo it.
 
+mod audit;
 mod cap;
 mod clash;
+mod defeature;
 mod dependence;
 mod deviation;
 mod enclose;
@@ -17,6 +19,8 @@ mod verify;
 mod way;
 mod workpiece;
 
+#[cfg(test)]
+pub(crate) use defeature::defeature;
 use kept::Failure;
 pub(crate) use kept::{Kept, KeptFeature};
 pub(crate) use part::reduce;

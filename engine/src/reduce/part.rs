@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::audit::audit;
 use super::dependence::join_patterns;
 use super::enclose::Originals;
 use super::search::search;
@@ -29,6 +30,9 @@ pub(crate) fn reduce(body: Body, rules: &Rules, assembly_diagonal: f64) -> Reduc
     let in_assembly = originals.is_some() && assembly_diagonal > 0.0;
     let shift = if in_assembly { LARGEST_SHIFT * assembly_diagonal } else { f64::INFINITY };
     let mut kept: Vec<_> = solids.iter().flat_map(|&solid| search(&mut work, rules, solid, shift)).collect();
+    if !work.features.is_empty() {
+        kept.extend(solids.iter().flat_map(|&solid| audit(&mut work, solid)));
+    }
     kept.extend(originals.and_then(|originals| originals.enclose(&mut work, rules, assembly_diagonal)));
     Reduced {
         counts: Counts::of(&work.graph, &work.facets),

@@ -2,7 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::defeature;
 use super::salvage::remove_most;
+use super::way::Method;
 use super::workpiece::{Licence, Workpiece};
 use super::{Kept, KeptFeature};
 use crate::recognize::{Candidate, Faces, Survey, recognize};
@@ -22,7 +24,10 @@ pub(super) fn search(
     largest_shift: f64,
 ) -> Vec<KeptFeature> {
     let (failures, salvaged) = Default::default();
-    Search { work, rules, largest_shift, failures, salvaged, surveyed_at: 0, volume: f64::MAX }.run(solid)
+    // An envelope will stand in for what stays, at a fraction of the kernel's time.
+    let kernel_tries = if rules.kinds.contains(&Kind::Envelope) { 0 } else { defeature::MOST_TRIES };
+    Search { work, rules, largest_shift, failures, salvaged, kernel_tries, surveyed_at: 0, volume: f64::MAX }
+        .run(solid)
 }
 
 /// The search over one solid.
@@ -33,6 +38,8 @@ struct Search<'a> {
     /// Why each candidate failed, and how many removals there had been by then.
     failures: BTreeMap<Faces, (Kept, usize)>,
     salvaged: BTreeSet<Faces>,
+    /// How often the kernel may still be asked.
+    kernel_tries: usize,
     /// How many removals there had been when the present candidates were found.
     surveyed_at: usize,
     volume: f64,
@@ -50,7 +57,7 @@ impl Search<'_> {
             candidates.sort_by(|a, b| turn(a).cmp(&turn(b)).then(a.rank.total_cmp(&b.rank)));
             let failed: Vec<_> = candidates.iter().flat_map(|candidate| self.take_on(candidate)).collect();
             if self.work.features.len() == self.surveyed_at {
-                failed.iter().for_each(|(candidate, _)| self.salvage(candidate));
+                failed.iter().for_each(|(candidate, reason)| self.salvage(candidate, reason));
             }
             if self.work.features.len() == self.surveyed_at {
                 return failed
@@ -74,12 +81,20 @@ impl Search<'_> {
     }
 
     /// The last resort, once nothing else can go.
-    fn salvage(&mut self, candidate: &Candidate) {
+    fn salvage(&mut self, candidate: &Candidate, reason: &Kept) {
         if self.is_current(candidate)
             && let Ok(licence) = self.licence(candidate)
             && self.salvaged.insert(candidate.faces.clone())
         {
             remove_most(self.work, candidate, licence);
+            if self.kernel_tries > 0
+                && self.is_current(candidate)
+                && defeature::is_worth_trying(&self.work.graph, &candidate.faces, reason)
+            {
+                self.kernel_tries -= 1;
+                // The first reason says more than the kernel's.
+                let _ = self.work.remove_by(&Method::Kernel, candidate, licence);
+            }
         }
     }
 

@@ -1,5 +1,6 @@
 //! The ways to remove a feature, cheapest first.
 
+use super::defeature::defeature;
 use super::heal::{Healing, Loft, Wire};
 use super::{Failure, Kept, cap};
 use crate::Kind;
@@ -19,6 +20,7 @@ pub(super) enum Method {
     },
     /// Extend up to new faces: a wrap across a region, or caps on the blends that stay.
     Loft(Vec<Loft>),
+    Kernel,
 }
 
 impl Method {
@@ -52,6 +54,7 @@ impl Method {
         let plain = Healing { faces: &candidate.faces, ribbons: &[], lofts: &[], reach, keep_seams: false };
         match self {
             Self::Cap => Ok(cap::cap(graph, &candidate.faces).map(|()| Wire::new())?),
+            Self::Kernel => Ok(defeature(graph, &candidate.faces, slack).map(|()| Wire::new())?),
             Self::Extend { ribbons, keep_seams } => {
                 Healing { ribbons, keep_seams: *keep_seams, ..plain }.apply(graph, slack)
             }

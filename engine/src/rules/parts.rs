@@ -2,12 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use globset::Glob;
-
 use super::setting::{Setting, available};
 use super::{Entry, Rules, Way};
 use crate::brep::Body;
 use crate::error::suggestion;
+use crate::name_glob::NameGlob;
 use crate::{Error, Kind};
 
 impl Rules {
@@ -64,12 +63,11 @@ impl Entry {
     }
 }
 
-/// A name also matches as it is typed, since it may hold glob characters, and as `info` prints it.
+/// A name also matches as `info` prints it.
 fn matching(text: &str, names: &[&str]) -> Result<Vec<usize>, String> {
-    let glob = Glob::new(text).ok().map(|glob| glob.compile_matcher());
-    let matches = |name: &str| name == text || glob.as_ref().is_some_and(|glob| glob.is_match(name));
-    let found =
-        (0..names.len()).filter(|&part| matches(names[part]) || matches(&names[part].replace('/', "_")));
+    let glob = NameGlob::new(text);
+    let found = (0..names.len())
+        .filter(|&part| glob.matches(names[part]) || glob.matches(&names[part].replace('/', "_")));
     Some(found.collect::<Vec<_>>())
         .filter(|found| !found.is_empty())
         .ok_or_else(|| format!("no part's name matches '{text}'{}", suggestion(text, names.iter().copied())))

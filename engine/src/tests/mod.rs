@@ -1,8 +1,11 @@
 //! Tests on shapes made for the purpose, whose answers are known in closed form.
 
+mod blends;
 mod capping;
 mod conversion;
+mod envelopes;
 mod properties;
+mod regions;
 mod selection;
 mod storage;
 
@@ -13,7 +16,7 @@ use glam::{DAffine3, DQuat, DVec3};
 
 use crate::brep::Body;
 use crate::recover::recover;
-use crate::reduce::{Reduced, reduce};
+use crate::reduce::{Recipe, Reduced, reduce};
 use crate::{Kind, Rules};
 
 fn body(solid: &Solid) -> Body {

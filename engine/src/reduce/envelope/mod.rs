@@ -27,12 +27,12 @@ use voxels::Voxels;
 
 /// The default error is the lesser of these shares of the assembly's diagonal and the solid's own.
 /// The second keeps a small part recognisable when the eye comes close.
-const ASSEMBLY_SHARE: f64 = 0.025;
+const ASSEMBLY_SHARE: f64 = 0.02;
 const OWN_SHARE: f64 = 0.35;
 /// Shapes are fitted this much closer than the error, since simplifying their outlines adds to it.
 const AIM: f64 = 0.6;
 /// Simplifying may move an outline by this share of the distance that it was fitted to.
-const SLACK: f64 = 0.8;
+const SLACK: f64 = 0.6;
 /// The surface is measured at about this many points.
 const SAMPLES: usize = 2000;
 
