@@ -18,6 +18,7 @@ use crate::reduce::Kept;
 const ON_SEAM: f64 = 1e-7;
 /// Any other keeps this far from it, or an edge would be split into a sliver.
 const CLEAR: f64 = 2e-3;
+const SEAMS_COMPARED: usize = 6;
 
 /// Where a seam leaves a loop.
 #[derive(Clone, Copy)]
@@ -133,7 +134,14 @@ impl Seamer<'_, '_> {
         let splits =
             |anchors: &Vec<Anchor>| anchors.iter().filter(|a| matches!(a, Anchor::Within(..))).count();
         let anchors = |angle| round.iter().map(|&ring| self.anchor(ring, angle)).collect::<Option<Vec<_>>>();
-        let on_vertex = at_vertices.filter(clear).filter_map(anchors).min_by_key(splits);
+        let mut on_vertex: Option<Vec<Anchor>> = None;
+        // A gear has hundreds of vertices, and each try walks its whole rim.
+        for found in at_vertices.filter(clear).filter_map(anchors).take(SEAMS_COMPARED) {
+            if splits(&found) == 0 {
+                return Some(found);
+            }
+            on_vertex = on_vertex.filter(|best| splits(best) <= splits(&found)).or(Some(found));
+        }
         on_vertex.or_else(|| spaced([0.1, TAU], 47).filter(clear).find_map(anchors))
     }
 
