@@ -35,11 +35,14 @@ pub(super) enum Effect {
     Reshapes,
 }
 
+/// The room that a removal needed, with its number.
+type Region = GeomWithData<Rectangle<[f64; 3]>, (u32, Effect)>;
+
 #[derive(Default)]
 pub(super) struct Dependence {
     last_writer: HashMap<Entity, u32>,
     readers: HashMap<Entity, Vec<u32>>,
-    regions: RTree<GeomWithData<Rectangle<[f64; 3]>, (u32, Effect)>>,
+    regions: RTree<Region>,
 }
 
 impl Dependence {

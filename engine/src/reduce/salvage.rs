@@ -32,7 +32,7 @@ pub(super) fn remove_most(work: &mut Workpiece, whole: &Candidate, licence: Lice
         }
         part.ribbons.retain(|ribbon| {
             let stays = !ribbon.faces.is_disjoint(&blamed);
-            part.faces.retain(|face| !blamed.contains(face) && !(stays && ribbon.faces.contains(face)));
+            part.faces.retain(|face| !(blamed.contains(face) || stays && ribbon.faces.contains(face)));
             !stays
         });
         part.area = part.faces.iter().map(|&face| work.facets.mesh(&work.graph, face).area()).sum();
