@@ -123,8 +123,8 @@ fn the_order_of_search_decides_who_gets_shared_faces() {
         features.iter().map(|feature| feature["kind"].clone()).collect::<Vec<_>>()
     };
     assert_eq!(kinds("chamfer,hole"), ["chamfer", "hole"]);
-    // Once the bore is filled, what is left of the chamfer is a blind hole.
-    assert_eq!(kinds("hole,chamfer"), ["hole", "hole"]);
+    // The hole takes its chamfer along, as a countersink.
+    assert_eq!(kinds("hole,chamfer"), ["hole"]);
 }
 
 #[test]
