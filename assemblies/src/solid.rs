@@ -71,17 +71,21 @@ impl Solid {
 
     /// The union.
     pub fn with(&self, other: Self) -> Self {
-        made(self.0.combine(&other.0, Boolean::Unite))
+        self.combined(&other, Boolean::Unite)
     }
 
     /// The difference.
     pub fn without(&self, other: Self) -> Self {
-        made(self.0.combine(&other.0, Boolean::Subtract))
+        self.combined(&other, Boolean::Subtract)
     }
 
     /// The intersection.
     pub fn within(&self, other: Self) -> Self {
-        made(self.0.combine(&other.0, Boolean::Intersect))
+        self.combined(&other, Boolean::Intersect)
+    }
+
+    fn combined(&self, other: &Self, how: Boolean) -> Self {
+        made(self.0.combine(&other.0, how, 0.0).and_then(|shape| shape.merged()))
     }
 
     /// Rounds the edges whose middle point `pick` accepts.

@@ -15,7 +15,9 @@ Examples:
   brepress export gearbox.mra --level max --full 'gearbox/input-shaft' -o mine.step
   brepress export gearbox.mra --facets 25% -o light.glb
   brepress features bracket.step -o features.glb
-  brepress simplify bracket.step --remove fillet,hole --max-size 6mm -o fea.step";
+  brepress simplify bracket.step --remove fillet,hole --max-size 6mm -o fea.step
+  brepress simplify cover.step --remove wall -o midsurface.step
+  brepress restore edited.step --from gearbox.mra --part housing -o detailed.step";
 
 /// Makes huge CAD assemblies light without giving up exact geometry.
 #[derive(Parser)]
@@ -81,6 +83,20 @@ pub enum Command {
         rules: RuleFlags,
         #[command(flatten)]
         resolution: ResolutionFlags,
+    },
+    /// Put stored features back on a coarse part that someone has edited
+    Restore {
+        #[command(flatten)]
+        common: Common,
+        /// The .mra file that the coarse part was exported from
+        #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+        from: PathBuf,
+        /// The part's name there [default: its only part]
+        #[arg(long, value_name = "NAME")]
+        part: Option<String>,
+        /// The file to write: .step, .iges, .brep, .stl or .glb
+        #[arg(short, long, value_name = "FILE")]
+        output: PathBuf,
     },
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },

@@ -4,6 +4,7 @@ use std::io::{Write, stdout};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
+use brepress_engine::report::Feature;
 use brepress_engine::{Detail, Kind, Model, Resolution, Rules, Settings, check_output};
 use clap::CommandFactory;
 use serde_json::{Value, json};
@@ -35,6 +36,9 @@ pub fn run(arguments: Arguments, settings: Settings) -> Result<()> {
         }
         Command::Simplify { common, output, rules, resolution } => {
             Run::new(common, settings).simplify(&output, &rules, &resolution)
+        }
+        Command::Restore { common, from, part, output } => {
+            Run::new(common, settings).restore(&from, part.as_deref(), &output)
         }
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -117,8 +121,8 @@ impl Run {
             Model::open(&self.common.model, &self.settings)?
         };
         let mut list = model.features()?;
-        // A stored build has envelopes that nobody asked for here.
-        list.features.retain(|feature| rules.is_given() || feature.kind != Kind::Envelope);
+        // A stored build has walls and envelopes that nobody asked for here.
+        list.features.retain(|feature| rules.is_given() || !feature.kind.replaces_solid());
         let (mut json, mut text) = (json!(list), tables::features_with_faces(&list.features));
         if let Some(output) = output {
             let legend = model.export_features(output, &self.settings)?;
@@ -136,13 +140,26 @@ impl Run {
         let model = Model::open(&self.common.model, &self.settings)?;
         // The warnings of a stored build were shown when it was made.
         let warnings = if is_mra(&self.common.model) { Vec::new() } else { model.warnings()? };
-        self.write(&model, &resolution.resolution(Detail::Level(0)), output, warnings)
+        self.write(&model, &resolution.resolution(Detail::Level(0)), output, warnings, &[])
     }
 
     fn simplify(mut self, output: &Path, rules: &RuleFlags, resolution: &ResolutionFlags) -> Result<()> {
         check_export(output)?;
         let model = self.built_with(exact_kinds(), rules)?;
-        self.write(&model, &resolution.resolution(Detail::Coarsest), output, model.warnings()?)
+        let (mut walls, mut warnings) = (model.features()?.features, model.warnings()?);
+        walls.retain(|feature| feature.kind == Kind::Wall);
+        let stays = |wall: &Feature| Some(format!("{} stays solid: {}", wall.part, wall.kept.as_ref()?.text));
+        warnings.extend(walls.iter().filter_map(stays));
+        self.write(&model, &resolution.resolution(Detail::Coarsest), output, warnings, &walls)
+    }
+
+    fn restore(self, from: &Path, part: Option<&str>, output: &Path) -> Result<()> {
+        check_export(output)?;
+        let outcome =
+            Model::open(from, &self.settings)?.restore(&self.common.model, part, output, &self.settings)?;
+        let mut json = json!(outcome);
+        json["output"] = json!(output.to_string_lossy());
+        self.finish(&[], json, &tables::restored(output, &outcome))
     }
 
     fn write(
@@ -151,6 +168,7 @@ impl Run {
         resolution: &Resolution,
         output: &Path,
         mut warnings: Vec<String>,
+        walls: &[Feature],
     ) -> Result<()> {
         let selection = model.select(resolution)?;
         selection.export(output, &self.settings)?;
@@ -165,8 +183,8 @@ impl Run {
             tables::printable(&output.to_string_lossy()),
             tables::extent(&extent, &original)
         );
-        let json = json!({"output": output.to_string_lossy(), "selection": extent, "original": original, "warnings": warnings});
-        self.finish(&warnings, json, &text)
+        let json = json!({"output": output.to_string_lossy(), "selection": extent, "original": original, "walls": walls,  "warnings": warnings});
+        self.finish(&warnings, json, &(text + &tables::walls(walls)))
     }
 }
 

@@ -11,8 +11,8 @@ pub struct RuleFlags {
     /// Read these options from a TOML file. Flags win over it
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     rules: Option<PathBuf>,
-    /// The kinds to remove: fillet, chamfer, hole, concave, boss, rib, envelope; or all, or none
-    /// [default: all, but no envelope for simplify and features]
+    /// The kinds to remove: fillet, chamfer, hole, concave, boss, rib, wall, envelope; or all, or none
+    /// [default: all, but no wall or envelope for simplify and features]
     #[arg(long, value_name = "KINDS", value_parser = checked("remove"))]
     remove: Vec<String>,
     /// Keep larger features: of all kinds (6mm), or of one (hole=6mm). May be repeated
@@ -30,6 +30,15 @@ pub struct RuleFlags {
     /// How far an envelope may lie from its part [default: by the size of the assembly]
     #[arg(long, value_name = "LENGTH", value_parser = checked("envelope-error"))]
     envelope_error: Option<String>,
+    /// Thicker walls stay solid [default: by the size of the part]
+    #[arg(long, value_name = "LENGTH", value_parser = checked("max-thickness"))]
+    max_thickness: Option<String>,
+    /// Put the sheet of an outer wall on a base in its middle, or on its outer face [default: middle]
+    #[arg(long, value_name = "middle|outer", value_parser = checked("wall-side"))]
+    wall_side: Option<String>,
+    /// When thinning, turn rods, tubes and profiles into centre lines
+    #[arg(long)]
+    beams: bool,
     /// Set one of the options above for the parts whose name matches: 'seal*:remove=none'. May be repeated
     #[arg(long, value_name = "GLOB:KEY=VALUE", value_parser = checked("for-part"))]
     for_part: Vec<String>,
@@ -45,7 +54,7 @@ fn checked(option: &'static str) -> impl Fn(&str) -> Result<String, Error> + Clo
 
 /// The defaults where a user expects the part itself, less some features, and no stand-in for it.
 pub fn exact_kinds() -> Rules {
-    let exact = Kind::ALL.iter().copied().filter(|kind| !matches!(kind, Kind::Envelope | Kind::Wall));
+    let exact = Kind::ALL.iter().copied().filter(|kind| !kind.replaces_solid());
     Rules::default().only(&exact.collect::<Vec<_>>())
 }
 
@@ -63,6 +72,9 @@ impl RuleFlags {
             ("wrap", Vec::from_iter(self.wrap.clone())),
             ("feature", self.feature.clone()),
             ("envelope-error", Vec::from_iter(self.envelope_error.clone())),
+            ("max-thickness", Vec::from_iter(self.max_thickness.clone())),
+            ("wall-side", Vec::from_iter(self.wall_side.clone())),
+            ("beams", Vec::from_iter(self.beams.then(|| "true".to_owned()))),
             ("order", Vec::from_iter(self.order.clone())),
             ("for-part", self.for_part.clone()),
         ];

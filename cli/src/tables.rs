@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use brepress_engine::report::{Extent, Feature, Node, Saving, Summary, Swatch};
+use brepress_engine::report::{Extent, Feature, Node, Restoration, Saving, Skipped, Summary, Swatch};
 use console::{Alignment, measure_text_width, pad_str};
 use indicatif::{DecimalBytes, HumanCount};
 
@@ -166,7 +166,10 @@ fn removed(
 
 fn stayed(features: &[Feature]) -> String {
     let row = |feature: &Feature| {
-        Some([feature_cells(feature), vec![feature.kept.as_ref()?.text.clone(), faces(feature)]].concat())
+        Some(
+            [feature_cells(feature), vec![feature.kept.as_ref()?.text.clone(), faces(&feature.step_faces)]]
+                .concat(),
+        )
     };
     let headings = ["feature", "part", ">area mm²", ">size mm", "because", "STEP faces"];
     section("Features that stay", &headings, features.iter().filter_map(row).collect(), true)
@@ -179,11 +182,10 @@ fn reasons(features: &[Feature], all: bool) -> String {
     section(title, &[">count", "feature", "because"], rows.collect(), all)
 }
 
-fn faces(feature: &Feature) -> String {
+fn faces(step_faces: &[u32]) -> String {
     const SHOWN: usize = 6;
-    let numbers = feature.step_faces.iter().take(SHOWN).map(|number| format!("#{number}"));
-    let more =
-        (feature.step_faces.len() > SHOWN).then(|| format!("and {} more", feature.step_faces.len() - SHOWN));
+    let numbers = step_faces.iter().take(SHOWN).map(|number| format!("#{number}"));
+    let more = (step_faces.len() > SHOWN).then(|| format!("and {} more", step_faces.len() - SHOWN));
     numbers.chain(more).collect::<Vec<_>>().join(" ")
 }
 
@@ -208,7 +210,8 @@ pub fn info(summary: &Summary, features: &[Feature], all: bool) -> String {
 }
 
 pub fn features_with_faces(features: &[Feature]) -> String {
-    let sections = removed(features, true, "STEP faces", faces) + &stayed(features);
+    let sections =
+        removed(features, true, "STEP faces", |feature| faces(&feature.step_faces)) + &stayed(features);
     if sections.is_empty() { "No features.\n".to_owned() } else { sections.trim_start().to_owned() }
 }
 
@@ -223,4 +226,40 @@ pub fn legend(output: &Path, legend: &[Swatch]) -> String {
     };
     let title = format!("Wrote {}, coloured by kind", printable(&output.to_string_lossy()));
     section(&title, &["kind", "colour", "sRGB", ">faces"], legend.iter().map(row).collect(), true)
+}
+
+/// Sheets of one thickness and side are one row. `--json` lists each.
+pub fn walls(walls: &[Feature]) -> String {
+    let (mut sheets, mut beams) = (Vec::new(), Vec::new());
+    for wall in walls {
+        let mut alike = std::collections::BTreeMap::<_, (usize, f64)>::new();
+        for sheet in &wall.sheets {
+            let (faces, area) = alike.entry((measure(sheet.thickness), sheet.side)).or_default();
+            (*faces, *area) = (*faces + 1, *area + sheet.area);
+        }
+        sheets.extend(alike.into_iter().map(|((thickness, side), (faces, area))| {
+            vec![wall.part.clone(), thickness, side.to_owned(), faces.to_string(), measure(area)]
+        }));
+        beams.extend(wall.beams.iter().map(|beam| {
+            vec![wall.part.clone(), measure(beam.area), measure(beam.moments[0]), measure(beam.moments[1])]
+        }));
+    }
+    section("Sheets", &["part", ">thickness mm", "side", ">faces", ">area mm²"], sheets, true)
+        + &section("Beams", &["part", ">area mm²", ">I1 mm⁴", ">I2 mm⁴"], beams, true)
+}
+
+pub fn restored(output: &Path, outcome: &Restoration) -> String {
+    let row = |each: &Skipped| {
+        vec![
+            each.count.to_string(),
+            each.kind.label().to_owned(),
+            measure(each.size),
+            each.reason.clone(),
+            faces(&each.step_faces),
+        ]
+    };
+    let headings = [">count", "feature", ">size mm", "because", "STEP faces"];
+    printable(&format!("Wrote {}: features back on {}: {}", output.display(), outcome.part, outcome.restored))
+        + "\n"
+        + &section("Skipped", &headings, outcome.skipped.iter().map(row).collect(), true)
 }

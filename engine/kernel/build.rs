@@ -1,6 +1,6 @@
 //! Compiles the C++ side of the bridge.
 
-const SOURCES: [&str; 7] = ["geometry", "flatten", "assemble", "read", "write", "query", "model"];
+const SOURCES: [&str; 8] = ["geometry", "flatten", "assemble", "read", "write", "query", "model", "sheets"];
 
 fn main() {
     occt_sys::build_occt();

@@ -7,9 +7,9 @@ use std::time::Duration;
 use rayon::prelude::*;
 
 use crate::assembly::{Choice, Scene, choose};
-use crate::build::{Export, Pool, build_archive};
+use crate::build::{Export, Pool, build_archive, restore_part};
 use crate::exchange::{Output, OutputFormat, Sniffed, sniff, write_glb, write_stl};
-use crate::report::{self, Extent, FeatureList, Summary, Swatch};
+use crate::report::{self, Extent, FeatureList, Restoration, Summary, Swatch};
 use crate::store::Archive;
 use crate::{Error, Progress, Resolution, Settings};
 
@@ -79,6 +79,20 @@ impl Model {
         settings.report(Progress::Writing);
         let (scene, legend) = report::coloured_by_kind(&self.archive)?;
         export_scene(scene, path, settings).map(|()| legend)
+    }
+
+    /// Puts a part's features back on a copy that was exported coarse and then edited, and writes the
+    /// edited file with that part restored. `part` may be left out if the model has only one.
+    pub fn restore(
+        &self,
+        edited: impl AsRef<Path>,
+        part: Option<&str>,
+        output: impl AsRef<Path>,
+        settings: &Settings,
+    ) -> Result<Restoration, Error> {
+        let (scene, report) = restore_part(&self.archive, edited.as_ref(), part, settings)?;
+        settings.report(Progress::Writing);
+        export_scene(scene, output.as_ref(), settings).map(|()| report)
     }
 
     /// Chooses a resolution.

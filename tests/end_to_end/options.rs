@@ -169,7 +169,7 @@ fn faults_in_the_file_name_the_line_and_the_key() {
         (b"max-size = -1", &["line 1, max-size", "not a length"]),
         (b"wrap = true", &["line 1, wrap", "boolean"]),
         (b"feature = 12", &["line 1, feature", "table"]),
-        (b"remove = ['wall']", &["line 1, remove", "does not thin"]),
+        (b"beams = 'yes'", &["line 1, beams", "true, false"]),
         (b"[part.plate]\norder = 'error'", &["line 2", "'order'", "whole assembly"]),
         (b"[part.plate.v2]\nremove = []", &["line 1", "needs quotes"]),
         (b"\n[part.plat]\nremove = []", &["line 2, part", "'plat'", "did you mean 'plate'"]),
@@ -191,7 +191,7 @@ fn faults_in_flags_are_refused() {
     desk.refuses("build plate.step --feature 999999=keep", &["no part has", "#999999"]);
     desk.refuses("build plate.brep --feature 17=keep", &["#17", "comes from STEP"]);
     for (flags, cause) in [
-        ("--remove hole,wall", "does not thin"),
+        ("--max-thickness 0", "above 0"),
         ("--wrap lofted", "did you mean 'loft'"),
         ("--order size", "area, error"),
         ("--feature 12", "FACE=WAY"),

@@ -81,7 +81,7 @@ Owned transform(const TopoDS_Shape& shape, const std::array<double, 12>& rows) {
 
 Owned to_splines(const TopoDS_Shape& shape) { return result(BRepBuilderAPI_NurbsConvert(shape, true)); }
 
-Owned combine(const TopoDS_Shape& a, const TopoDS_Shape& b, Boolean how) {
+Owned combine(const TopoDS_Shape& a, const TopoDS_Shape& b, Boolean how, double gap) {
   TopTools_ListOfShape objects, tools;
   objects.Append(a);
   tools.Append(b);
@@ -92,9 +92,10 @@ Owned combine(const TopoDS_Shape& a, const TopoDS_Shape& b, Boolean how) {
                          : how == Boolean::Subtract ? BOPAlgo_CUT
                                                     : BOPAlgo_COMMON);
   operation.SetNonDestructive(true);
+  operation.SetFuzzyValue(gap);
   operation.Build();
   if (operation.HasErrors()) throw std::runtime_error("the boolean operation failed");
-  operation.SimplifyResult();
+  
   return result(std::move(operation));
 }
 

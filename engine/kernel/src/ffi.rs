@@ -134,7 +134,12 @@ mod bridge {
         fn revolve(shape: &TopoDS_Shape, angle: f64) -> Result<UniquePtr<TopoDS_Shape>>;
         fn transform(shape: &TopoDS_Shape, rows: &[f64; 12]) -> Result<UniquePtr<TopoDS_Shape>>;
         fn to_splines(shape: &TopoDS_Shape) -> Result<UniquePtr<TopoDS_Shape>>;
-        fn combine(a: &TopoDS_Shape, b: &TopoDS_Shape, how: Boolean) -> Result<UniquePtr<TopoDS_Shape>>;
+        fn combine(
+            a: &TopoDS_Shape,
+            b: &TopoDS_Shape,
+            how: Boolean,
+            gap: f64,
+        ) -> Result<UniquePtr<TopoDS_Shape>>;
         fn defeature(body: &FlatBody, faces: &[u32]) -> Result<UniquePtr<TopoDS_Shape>>;
         fn edge_middles(shape: &TopoDS_Shape) -> Result<Vec<f64>>;
         fn blend(
@@ -143,6 +148,11 @@ mod bridge {
             size: f64,
             flat: bool,
         ) -> Result<UniquePtr<TopoDS_Shape>>;
+
+        fn sew(shape: &TopoDS_Shape, gap: f64) -> Result<UniquePtr<TopoDS_Shape>>;
+        fn split(shape: &TopoDS_Shape, more: &TopoDS_Shape, gap: f64) -> Result<UniquePtr<TopoDS_Shape>>;
+        fn merge(shape: &TopoDS_Shape) -> Result<UniquePtr<TopoDS_Shape>>;
+        fn thicken(face: &TopoDS_Shape, thickness: f64) -> Result<UniquePtr<TopoDS_Shape>>;
     }
 }
 

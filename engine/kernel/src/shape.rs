@@ -71,9 +71,29 @@ impl Shape {
         make(|| ffi::to_splines(&self.0))
     }
 
-    /// A boolean operation. Faces that end up on one surface are merged.
-    pub fn combine(&self, other: &Self, how: Boolean) -> Result<Self> {
-        make(|| ffi::combine(&self.0, &other.0, how))
+    /// A boolean operation, in which geometry within `gap` coincides.
+    pub fn combine(&self, other: &Self, how: Boolean, gap: f64) -> Result<Self> {
+        make(|| ffi::combine(&self.0, &other.0, how, gap))
+    }
+
+    /// A copy in which neighbours on one surface are one face.
+    pub fn merged(&self) -> Result<Self> {
+        make(|| ffi::merge(&self.0))
+    }
+
+    /// A copy in which free borders within `gap` of each other are one edge.
+    pub fn sewn(&self, gap: f64) -> Result<Self> {
+        make(|| ffi::sew(&self.0, gap))
+    }
+
+    /// The faces of both shapes, split wherever they meet each other or the loose edges of `more`.
+    pub fn split(&self, more: &Self, gap: f64) -> Result<Self> {
+        make(|| ffi::split(&self.0, &more.0, gap))
+    }
+
+    /// The solid that a face sweeps along its normal.
+    pub fn thickened(&self, thickness: f64) -> Result<Self> {
+        make(|| ffi::thicken(&self.0, thickness))
     }
 
     /// Solids less the faces at these places, by the kernel's defeaturing. What it cannot remove stays.

@@ -34,6 +34,11 @@ pub(crate) enum Curve {
 }
 
 impl Curve {
+    /// The line from one point to another, with its range.
+    pub fn segment([from, to]: [DVec3; 2]) -> (Self, [f64; 2]) {
+        (Self::Line { origin: from, direction: (to - from).normalize_or(DVec3::X) }, [0.0, from.distance(to)])
+    }
+
     pub fn point(&self, t: f64) -> DVec3 {
         self.jet(t).0
     }

@@ -53,6 +53,44 @@ pub(crate) fn through_points(points: &[DVec3]) -> Curve {
     hermite(&spaced([0.0, 1.0], last).enumerate().map(node).collect::<Vec<_>>())
 }
 
+/// A curve that passes the same points as `path` at the same parameters.
+pub(crate) fn follow(path: impl Fn(f64) -> DVec3, range: [f64; 2], slack: Slack) -> Curve {
+    let ([from, to], step) = (range, 1e-5 * (range[1] - range[0]));
+    let direction = (path(to) - path(from)).normalize_or_zero();
+    let line = Curve::Line { origin: path(from) - direction * from, direction };
+    let circle = circle_through([0.0, 0.3, 0.6].map(|share| path(from + share * (to - from)))).map(
+        |(plane, radius)| {
+            let (sin, cos) = from.sin_cos();
+            Curve::Circle {
+                plane: Conic { x: plane.x * cos - plane.y * sin, y: plane.x * sin + plane.y * cos, ..plane },
+                radius,
+            }
+        },
+    );
+    let fits = |curve: &Curve| spaced(range, 11).all(|t| curve.point(t).distance(path(t)) < slack.fine);
+    if let Some(exact) = [line].into_iter().chain(circle).find(fits) {
+        return exact;
+    }
+    let node = |t: f64| {
+        let [before, after] = [(t - step).max(from), (t + step).min(to)];
+        Node { t, point: path(t), slope: (path(after) - path(before)) / (after - before) }
+    };
+    let mut nodes: Vec<_> = spaced(range, 4).map(node).collect();
+    for _ in 0..ROUNDS {
+        let mut finer = vec![nodes[0]];
+        for pair in nodes.windows(2) {
+            let t = pair[0].t + 0.4 * (pair[1].t - pair[0].t);
+            finer.extend((hermite(pair).point(t).distance(path(t)) > slack.fine).then(|| node(t)));
+            finer.push(pair[1]);
+        }
+        if finer.len() == nodes.len() || finer.len() > MAX_NODES {
+            break;
+        }
+        nodes = finer;
+    }
+    hermite(&nodes)
+}
+
 /// The circle from the first point through the second to the third.
 pub(crate) fn circle_through([a, b, c]: [DVec3; 3]) -> Option<(Conic, f64)> {
     let (to_b, to_c) = (b - a, c - a);

@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use crate::assembly::Scene;
 use crate::brep::Body;
 use crate::exchange::{self, Imported, OutputFormat};
+use crate::recover::{Restored, Stored, restore};
 use crate::reduce::{Reduced, reduce};
 use crate::store::codec;
 use crate::{Error, Rules};
@@ -30,6 +31,7 @@ pub(super) fn answer(request: &[u8]) -> Result<Vec<u8>, String> {
         Some((&Import::TAG, job)) => run::<Import>(job),
         Some((&Simplify::TAG, job)) => run::<Simplify>(job),
         Some((&Export::TAG, job)) => run::<Export>(job),
+        Some((&Restore::TAG, job)) => run::<Restore>(job),
         _ => Err("an unknown job".into()),
     }
 }
@@ -90,5 +92,20 @@ impl Job for Export {
             _ => Format::Step,
         };
         exchange::export_exact(&self.scene, Path::new(&self.path), format)
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Restore {
+    pub stored: Stored,
+    pub edited: Body,
+}
+
+impl Job for Restore {
+    const TAG: u8 = 4;
+    type Output = Restored;
+
+    fn run(self) -> Result<Restored, String> {
+        restore(&self.stored, self.edited)
     }
 }

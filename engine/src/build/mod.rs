@@ -2,10 +2,12 @@
 
 mod job;
 mod pipeline;
+mod restoring;
 mod settings;
 mod worker;
 
 pub(crate) use job::Export;
 pub(crate) use pipeline::build_archive;
+pub(crate) use restoring::restore_part;
 pub use settings::{Progress, Settings};
 pub(crate) use worker::Pool;

@@ -15,14 +15,14 @@ use crate::exchange::{Imported, Sniffed, sniff};
 use crate::reduce::{Feature, Reduced};
 use crate::rules::{Order, Way};
 use crate::store::{self, Archive, Notes};
-use crate::{Error, Kind, Rules};
+use crate::{Error, Rules};
 
 /// Reading has hung if it takes this long, plus as long again for each 10 MB. Real files take a
 /// second or two for each MB, and compressed ones ten times that.
 const READ_PATIENCE: Duration = Duration::from_secs(900);
 
 /// Any model at the finest detail that it has.
-fn load_scene(path: &Path, pool: &Pool, settings: &Settings) -> Result<Imported, Error> {
+pub(super) fn load_scene(path: &Path, pool: &Pool, settings: &Settings) -> Result<Imported, Error> {
     settings.report(Progress::Reading);
     if sniff(path)? == Sniffed::Mra {
         let archive = Archive::open(path)?;
@@ -55,7 +55,7 @@ pub(crate) fn build_archive(path: &Path, settings: &Settings) -> Result<Archive,
     let mut parts = simplify_all(work, diagonal, &pool, settings)?;
     drop(pool);
     settings.report(Progress::Writing);
-    warnings.extend(Rules::idle_envelope_error(&rules));
+    warnings.extend(Rules::idle_options(&rules));
     for ((part, rules), (name, _)) in parts.iter().zip(&rules).zip(&uses) {
         let all = part.warnings.iter().cloned().chain(idle_ways(part, rules));
         warnings.extend(all.map(|warning| format!("{name}: {warning}")));
@@ -82,7 +82,7 @@ fn rank(order: Order, feature: &Feature, instances: i64) -> f64 {
 fn idle_ways(part: &Reduced, rules: &Rules) -> Vec<String> {
     let mut idle = rules.ways.clone();
     idle.retain(|_, way| *way != Way::Keep);
-    let removed = part.features.iter().filter(|(feature, _)| feature.kind != Kind::Envelope);
+    let removed = part.features.iter().filter(|(feature, _)| !feature.kind.replaces_solid());
     let kept = part.kept.iter().flat_map(|kept| kept.step_faces.iter().copied());
     for face in removed.flat_map(|(_, record)| record.step_faces()).chain(kept) {
         idle.remove(&face);

@@ -7,10 +7,12 @@ mod chart;
 mod divide;
 mod mesh;
 mod nearest;
+mod skin;
 mod triangulate;
 
 pub(crate) use chart::Chart;
 pub(crate) use divide::{Polyline, Quality};
 pub(crate) use mesh::{BodyMesh, Facets};
 pub(crate) use nearest::Nearest;
+pub(crate) use skin::{Hit, Skin, Spot};
 pub(crate) use triangulate::FaceMesh;

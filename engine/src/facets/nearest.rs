@@ -3,7 +3,7 @@
 use glam::DVec3;
 use rstar::{AABB, PointDistance, RTree, RTreeObject};
 
-struct Triangle([DVec3; 3]);
+pub(super) struct Triangle(pub [DVec3; 3]);
 
 impl RTreeObject for Triangle {
     type Envelope = AABB<[f64; 3]>;

@@ -24,7 +24,7 @@ pub enum Kind {
     Boss,
     /// A thin, upright stiffener.
     Rib,
-    /// A thin wall, replaced by its mid-surface.
+    /// A thin solid, replaced by its mid-surface or its centre line.
     Wall,
     /// All that is left of a solid, replaced by a few simple shapes.
     Envelope,
@@ -54,6 +54,11 @@ impl Kind {
             Self::Wall => ["wall", "TH-Base"],
             Self::Envelope => ["envelope", "Envelope"],
         }
+    }
+
+    /// Whether it stands in for a whole solid, and not for some of its faces.
+    pub fn replaces_solid(self) -> bool {
+        matches!(self, Self::Wall | Self::Envelope)
     }
 
     /// The name with the way of removal: wrap-around (WR), smooth-out (SO) or thinning (TH).

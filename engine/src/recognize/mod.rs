@@ -2,6 +2,7 @@
 //!
 //! Rules use ratios and angles only, so they hold when a part is moved, turned or scaled.
 
+mod beam;
 mod blend;
 mod chamfer;
 mod depression;
@@ -12,11 +13,14 @@ mod network;
 mod protrusion;
 mod survey;
 mod void;
+mod wall;
 
 use std::collections::BTreeSet;
 
+pub(crate) use beam::{Beam, Section, beam};
 pub use kind::Kind;
 pub(crate) use survey::{Survey, span};
+pub(crate) use wall::{Pair, face_pairs};
 
 use crate::brep::{EdgeId, FaceId};
 

@@ -1,4 +1,13 @@
-//! Putting features back.
+//! Putting features back: exactly, or on an edited body.
+
+mod compare;
+mod edits;
+mod operators;
+mod restore;
+
+#[cfg(test)]
+pub(crate) use operators::thicken;
+pub(crate) use restore::{Restored, Stored, restore};
 
 use crate::brep::Body;
 use crate::reduce::Record;

@@ -33,8 +33,7 @@ pub(super) fn is_worth_trying(graph: &Graph, feature: &Faces, failure: &Kept) ->
 
 pub(crate) fn defeature(graph: &mut Graph, feature: &Faces, slack: Slack) -> Result<(), Kept> {
     let shell = shell_of(graph, feature);
-    let flat =
-        graph.excerpt(&shell.iter().map(|&face| (face, graph.loops_of(face).to_vec())).collect(), true);
+    let flat = graph.excerpt(&graph.with_loops(shell.clone()), true);
     let places: Vec<_> =
         (0..).zip(&shell).filter(|(_, face)| feature.contains(face)).map(|(at, _)| at).collect();
     let result = Shape::defeatured(&flat, &places).and_then(|shape| shape.to_flat());

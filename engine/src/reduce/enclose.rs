@@ -94,13 +94,10 @@ fn replace(work: &mut Workpiece, chosen: &[(&Group, Envelope)], area: f64, size:
     let Some(deviation) = chosen.iter().map(|(_, envelope)| envelope.deviation).reduce(f64::max) else {
         return Ok(());
     };
-    let old: Faces = chosen.iter().flat_map(|(group, _)| faces_of(work, &group.solids)).collect();
+    let used = work.graph.shells.values().filter_map(|shell| shell.solid).chain(work.thinned.keys().copied());
+    let first_solid = used.max().map_or(0, |last| last + 1);
+    let old = work.delete_solids(&chosen.iter().flat_map(|(group, _)| group.solids.clone()).collect());
     let graph = &mut work.graph;
-    let first_solid = graph.shells.values().filter_map(|shell| shell.solid).max().map_or(0, |last| last + 1);
-    let shells: BTreeSet<_> = old.iter().filter_map(|&face| graph[face].shell).collect();
-    old.iter().for_each(|&face| graph.delete_face(face));
-    shells.into_iter().for_each(|shell| graph.put_shell(shell, None));
-    graph.sweep();
     let pieces =
         chosen.iter().flat_map(|(group, envelope)| envelope.pieces.iter().map(|p| (p, group.subject.colour)));
     let new = pieces

@@ -45,6 +45,14 @@ pub(crate) enum Kept {
     Clashes,
     #[error("no few simple shapes come within {limit:.3} mm of it")]
     NoFit { limit: f64 },
+    #[error("it is not thin: walls of up to {limit:.2} mm hold {:.0}% of its volume", 100.0 * share)]
+    NotThin { share: f64, limit: f64 },
+    #[error("its mid-surface would fall into {pieces} pieces")]
+    Apart { pieces: usize },
+    #[error("its mid-surface would stand for {:.0}% of its volume", 100.0 * share)]
+    Unlike { share: f64 },
+    #[error("it has too many faces to be thinned quickly, and is left to the envelope")]
+    Intricate,
     #[error("the result would be invalid ({0})")]
     Invalid(String),
 }
@@ -70,6 +78,9 @@ impl Kept {
             Self::Splits => "splits-solid",
             Self::Clashes => "clashes",
             Self::NoFit { .. } => "no-fit",
+            Self::NotThin { .. } => "not-thin",
+            Self::Apart { .. } | Self::Unlike { .. } => "walls-do-not-join",
+            Self::Intricate => "too-intricate",
             Self::Invalid(_) => "invalid-result",
         }
     }

@@ -1,4 +1,4 @@
-//! Simplifies one part: the features of each valid solid, and then its envelope.
+//! Simplifies one part: the features of each valid solid, its walls, and then its envelope.
 
 use std::collections::BTreeSet;
 
@@ -6,6 +6,7 @@ use super::audit::audit;
 use super::dependence::join_patterns;
 use super::enclose::Originals;
 use super::search::search;
+use super::thin::thin;
 use super::verify::solid_defect;
 use super::workpiece::Workpiece;
 use super::{Counts, Reduced};
@@ -32,6 +33,10 @@ pub(crate) fn reduce(body: Body, rules: &Rules, assembly_diagonal: f64) -> Reduc
     let mut kept: Vec<_> = solids.iter().flat_map(|&solid| search(&mut work, rules, solid, shift)).collect();
     if !work.features.is_empty() {
         kept.extend(solids.iter().flat_map(|&solid| audit(&mut work, solid)));
+    }
+    let earlier = work.features.len();
+    if rules.kinds.contains(&Kind::Wall) {
+        kept.extend(solids.iter().filter_map(|&solid| thin(&mut work, rules, solid, earlier, shift)));
     }
     kept.extend(originals.and_then(|originals| originals.enclose(&mut work, rules, assembly_diagonal)));
     Reduced {

@@ -1,11 +1,13 @@
 //! What simplifying a part produces.
 
+use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
 use super::KeptFeature;
 use crate::Kind;
 use crate::brep::{Body, EdgeId, FaceId, Patch};
 use crate::facets::{Facets, Quality};
+use crate::recognize::Section;
 
 /// Faces and display triangles: those of a body, or those that a removal saves.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -62,12 +64,38 @@ pub(crate) enum Recipe {
     Sheet { faces: Vec<FaceId> },
     /// A blend also has a wire body: the sharp edges of the coarser body, each with its radius.
     Blend { faces: Vec<FaceId>, wire: Vec<(EdgeId, f64)> },
+    /// A solid, and the sheets that stand for it in the coarser body.
+    Wall { faces: Vec<FaceId>, sheets: Vec<Sheet> },
+    /// A solid, and its centre line in the coarser body.
+    Beam { faces: Vec<FaceId>, wire: Vec<EdgeId>, section: Section },
+}
+
+/// One face of a mid-surface.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Sheet {
+    pub face: FaceId,
+    pub thickness: f64,
+    /// From the face to the middle of its wall, along its normal.
+    pub offset: f64,
+    pub area: f64,
+    /// A place on it and the normal there, since files that it is written to keep no ids.
+    pub point: DVec3,
+    pub normal: DVec3,
+}
+
+impl Sheet {
+    pub fn turn_over(&mut self) {
+        (self.offset, self.normal) = (-self.offset, -self.normal);
+    }
 }
 
 impl Recipe {
     pub fn faces(&self) -> &[FaceId] {
         match self {
-            Self::Sheet { faces } | Self::Blend { faces, .. } => faces,
+            Self::Sheet { faces }
+            | Self::Blend { faces, .. }
+            | Self::Wall { faces, .. }
+            | Self::Beam { faces, .. } => faces,
         }
     }
 }

@@ -20,8 +20,7 @@ fn defect(flat: &FlatBody) -> Option<String> {
 
 /// What is wrong with a whole solid, if anything.
 pub(super) fn solid_defect(graph: &Graph, faces: &Faces) -> Option<String> {
-    let loops: BTreeMap<_, _> = faces.iter().map(|&face| (face, graph.loops_of(face).to_vec())).collect();
-    defect(&graph.excerpt(&loops, true))
+    defect(&graph.excerpt(&graph.with_loops(faces.clone()), true))
 }
 
 /// What is wrong with the faces that have changed since the last commit. Their holes are left out

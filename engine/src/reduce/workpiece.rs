@@ -1,6 +1,6 @@
 //! A body under simplification. Each removal is tried, checked, and then recorded or rolled back.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use glam::DVec3;
 
@@ -22,6 +22,8 @@ pub(super) struct Workpiece {
     pub graph: Graph,
     pub facets: Facets,
     pub features: Vec<(Feature, Record)>,
+    /// The sheets that stand for each solid that was thinned.
+    pub thinned: HashMap<u32, Faces>,
     /// For each face, how many removals there had been when it last changed.
     changed_at: HashMap<FaceId, usize>,
     original: Nearest,
@@ -77,13 +79,25 @@ impl Workpiece {
             changed_at: HashMap::new(),
             cut_depths: Vec::new(),
             features: Vec::new(),
+            thinned: HashMap::new(),
             graph,
             facets,
         }
     }
 
     pub fn faces_of(&self, solid: u32) -> Faces {
-        self.graph.faces.keys().copied().filter(|&face| self.graph.solid_of(face) == Some(solid)).collect()
+        let own = self.graph.faces.keys().filter(|&&face| self.graph.solid_of(face) == Some(solid));
+        own.chain(self.thinned.get(&solid).into_iter().flatten()).copied().collect()
+    }
+
+    /// Deletes all that is left of some solids, and returns the faces that they had.
+    pub fn delete_solids(&mut self, solids: &BTreeSet<u32>) -> Faces {
+        let old: Faces = solids.iter().flat_map(|&solid| self.faces_of(solid)).collect();
+        let shells: BTreeSet<_> = old.iter().filter_map(|&face| self.graph[face].shell).collect();
+        old.iter().for_each(|&face| self.graph.delete_face(face));
+        shells.into_iter().for_each(|shell| self.graph.put_shell(shell, None));
+        self.graph.sweep();
+        old
     }
 
     /// Whether a face has changed or gone since there were this many removals.

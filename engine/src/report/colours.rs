@@ -1,6 +1,6 @@
 //! The finest level, with each face in the colour of the feature that it belongs to.
 //!
-//! Faces are followed by their ids, so the source's format does not matter. Envelopes colour nothing.
+//! Faces are followed by their ids, so the source's format does not matter. Walls and envelopes colour nothing.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -41,8 +41,7 @@ fn paint(mark: Option<Mark>) -> (Colour, String) {
         Some(Kind::Concave) => ([0x00, 0x9e, 0x73], "green"),
         Some(Kind::Boss) => ([0xcc, 0x79, 0xa7], "purple"),
         Some(Kind::Rib) => ([0xf0, 0xe4, 0x42], "yellow"),
-        Some(Kind::Wall) => ([0x56, 0xb4, 0xe9], "sky blue"),
-        Some(Kind::Envelope) | None => ([0xa0, 0xa0, 0xa0], "grey"),
+        Some(Kind::Wall | Kind::Envelope) | None => ([0xa0, 0xa0, 0xa0], "grey"),
     };
     let colour: Colour = [r, g, b, 255];
     if mark.is_some_and(|(_, kept)| kept) {
@@ -88,7 +87,7 @@ pub(crate) fn coloured_by_kind(archive: &Archive) -> Result<(Scene, Vec<Swatch>)
 /// Puts the features of a part back one at a time, and marks the faces that each brings.
 fn marks(archive: &Archive, part: usize, kept: &[KeptFeature]) -> Result<HashMap<FaceId, Mark>, Error> {
     // Features that stayed may overlap, and the smallest says the most about a face.
-    let mut kept: Vec<_> = kept.iter().filter(|kept| kept.kind != Kind::Envelope).collect();
+    let mut kept: Vec<_> = kept.iter().filter(|kept| !kept.kind.replaces_solid()).collect();
     kept.sort_by(|a, b| b.area.total_cmp(&a.area));
     let mut marks: HashMap<_, _> =
         kept.iter().flat_map(|kept| kept.faces.iter().map(|&face| (face, (kept.kind, true)))).collect();
@@ -96,7 +95,7 @@ fn marks(archive: &Archive, part: usize, kept: &[KeptFeature]) -> Result<HashMap
     let mut body = archive.body(part, features.len())?;
     for (feature, record) in features.iter().rev().zip(archive.records(part, archive.missing(part))?) {
         let removal = record.undo.apply(&mut body);
-        if feature.kind == Kind::Envelope {
+        if feature.kind.replaces_solid() {
             continue;
         }
         for (face, heir) in merged(&body, &removal) {

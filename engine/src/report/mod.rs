@@ -1,11 +1,15 @@
 //! What a model says about itself. Lengths are in millimetres, and the field names are the JSON keys.
 
 mod colours;
+mod restoration;
+mod walls;
 
 use serde::Serialize;
 
 pub use self::colours::Swatch;
 pub(crate) use self::colours::coloured_by_kind;
+pub use self::restoration::{Restoration, Skipped};
+pub use self::walls::{Beam, Sheet};
 use crate::assembly::{Choice, Content, choose};
 use crate::reduce::Counts;
 use crate::store::Archive;
@@ -147,6 +151,12 @@ pub struct Feature {
     pub kept: Option<Reason>,
     /// The `ADVANCED_FACE` entity numbers of its faces in the source file.
     pub step_faces: Vec<u32>,
+    /// The faces of a wall's mid-surface.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub sheets: Vec<Sheet>,
+    /// The section of each solid that became a centre line.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub beams: Vec<Beam>,
 }
 
 /// Why a feature stayed.
@@ -228,12 +238,19 @@ fn node(tree: &crate::assembly::Tree, product: usize, count: usize) -> Node {
 pub(crate) fn features(archive: &Archive) -> Result<FeatureList, Error> {
     let catalogue = &archive.catalogue;
     let names = archive.tree.part_uses(catalogue.parts.len());
-    let sources_of =
-        |part| Ok(archive.records(part, archive.missing(part))?.iter().map(|r| r.step_faces()).collect());
+    let sources_of = |part| {
+        Ok(archive
+            .records(part, archive.missing(part))?
+            .iter()
+            .map(|r| (r.step_faces(), walls::walls(r)))
+            .collect())
+    };
     let mut sources: Vec<Vec<_>> = (0..names.len()).map(sources_of).collect::<Result<_, Error>>()?;
     let removed = catalogue.steps().zip(1..).map(|((part, index), level)| {
         let feature = &catalogue.parts[part].features[index];
         let present = index >= archive.missing(part);
+        let (step_faces, (sheets, beams)) =
+            present.then(|| sources[part].pop()).flatten().unwrap_or_default();
         Feature {
             kind: feature.kind,
             part: names[part].0.to_owned(),
@@ -243,7 +260,9 @@ pub(crate) fn features(archive: &Archive) -> Result<FeatureList, Error> {
             level: Some(level),
             deviation: Some(feature.deviation),
             kept: None,
-            step_faces: present.then(|| sources[part].pop()).flatten().unwrap_or_default(),
+            step_faces,
+            sheets,
+            beams,
         }
     });
     let stayed = archive.notes()?.kept.into_iter().zip(&names).flat_map(|(kept, (name, _))| {
@@ -257,6 +276,8 @@ pub(crate) fn features(archive: &Archive) -> Result<FeatureList, Error> {
             deviation: None,
             kept: Some(Reason { code: kept.code, text: kept.reason }),
             step_faces: kept.step_faces,
+            sheets: Vec::new(),
+            beams: Vec::new(),
         })
     });
     Ok(FeatureList { features: removed.chain(stayed).collect() })

@@ -147,6 +147,7 @@ impl Reader<'_> {
         let one = |text| Ok(vec![(key.span(), name.to_owned(), text)]);
         match (name, value.get_ref()) {
             ("part", _) => Ok(Vec::new()),
+            ("beams", DeValue::Boolean(on)) => one(Ok(on.to_string())),
             ("remove" | "search", DeValue::Array(items)) => {
                 let mut names = vec!["none".to_owned()];
                 for item in items.iter() {

@@ -12,7 +12,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use self::setting::{PART_KEYS, Setting, available_kinds, check_key};
+use self::setting::{PART_KEYS, Setting, check_key};
 use crate::{Error, Kind};
 
 /// Which features are removed. The default is every kind, at any size. A later call wins over an
@@ -28,6 +28,11 @@ pub struct Rules {
     pub(crate) ways: BTreeMap<u32, Way>,
     /// How far an envelope may lie from its part. By default that follows the assembly's size.
     pub(crate) envelope_error: Option<f64>,
+    /// By default that follows the solid's size.
+    pub(crate) max_thickness: Option<f64>,
+    pub(crate) wall_side: WallSide,
+    /// Whether thinning makes centre lines too.
+    pub(crate) beams: bool,
     pub(crate) order: Order,
     /// All settings so far. The fields above hold those that are for every part.
     entries: Vec<Entry>,
@@ -42,6 +47,15 @@ pub(crate) enum Wrap {
     Extend,
     /// Loft across it, and extend its neighbours where no loft fits.
     Loft,
+}
+
+/// Where the sheet of an outer wall on a base lies.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum WallSide {
+    #[default]
+    Middle,
+    /// On its outer face, so that thickening the sheets fills the corner between them.
+    Outer,
 }
 
 /// What happens to one feature, whatever its size.
@@ -77,7 +91,10 @@ struct Entry {
 impl Default for Rules {
     fn default() -> Self {
         Self {
-            kinds: available_kinds(),
+            kinds: Kind::ALL.to_vec(),
+            max_thickness: None,
+            wall_side: WallSide::default(),
+            beams: false,
             max_sizes: BTreeMap::new(),
             search: Vec::new(),
             wrap: Wrap::default(),

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::setting::{Setting, available};
+use super::setting::Setting;
 use super::{Entry, Rules, Way};
 use crate::brep::Body;
 use crate::error::suggestion;
@@ -23,21 +23,28 @@ impl Rules {
             covered.into_iter().for_each(|part| entry.setting.apply(&mut all[part]));
         }
         for rules in &mut all {
-            rules.kinds.iter().try_for_each(|&kind| available(kind).map(drop)).map_err(Error::Request)?;
-            // An envelope would take a kept feature along with the rest.
+            // An envelope or a mid-surface would take a kept feature along with the rest.
             if rules.ways.values().any(|&way| way == Way::Keep) {
-                rules.kinds.retain(|&kind| kind != Kind::Envelope);
+                rules.kinds.retain(|&kind| !kind.replaces_solid());
             }
         }
         Ok(all)
     }
 
-    /// A warning, if the parts' rules bound envelopes and allow none.
-    pub(crate) fn idle_envelope_error(all: &[Self]) -> Option<String> {
-        let bounded = || all.iter().filter(|rules| rules.envelope_error.is_some());
-        let idle =
-            bounded().next().is_some() && !bounded().any(|rules| rules.kinds.contains(&Kind::Envelope));
-        idle.then(|| "envelope-error does nothing: 'envelope' is not among the kinds to remove".to_owned())
+    /// A warning for each option that is set only for parts whose kinds leave it nothing to do.
+    pub(crate) fn idle_options(all: &[Self]) -> Vec<String> {
+        let idle = |option: &str, kind: Kind, is_set: fn(&Self) -> bool| {
+            let mut setting = all.iter().filter(|rules| is_set(rules)).peekable();
+            (setting.peek().is_some() && !setting.any(|rules| rules.kinds.contains(&kind)))
+                .then(|| format!("{option} does nothing: '{kind}' is not among the kinds to remove"))
+        };
+        let warnings = [
+            idle("envelope-error", Kind::Envelope, |rules| rules.envelope_error.is_some()),
+            idle("max-thickness", Kind::Wall, |rules| rules.max_thickness.is_some()),
+            idle("wall-side", Kind::Wall, |rules| rules.wall_side != Default::default()),
+            idle("beams", Kind::Wall, |rules| rules.beams),
+        ];
+        warnings.into_iter().flatten().collect()
     }
 }
 

@@ -2,15 +2,27 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Order, Rules, Way, Wrap};
+use super::{Order, Rules, WallSide, Way, Wrap};
 use crate::error::suggestion;
 use crate::{Error, Kind, parse_length};
 
 /// The options that can differ from part to part.
-pub(super) const PART_KEYS: &[&str] = &["remove", "max-size", "search", "wrap", "feature", "envelope-error"];
+pub(super) const PART_KEYS: &[&str] = &[
+    "remove",
+    "max-size",
+    "search",
+    "wrap",
+    "feature",
+    "envelope-error",
+    "max-thickness",
+    "wall-side",
+    "beams",
+];
 
 const WRAPS: &[(&str, Wrap)] = &[("extend", Wrap::Extend), ("loft", Wrap::Loft)];
 const WAYS: &[(&str, Way)] = &[("wrap", Way::Wrap), ("smooth-out", Way::SmoothOut), ("keep", Way::Keep)];
+const SIDES: &[(&str, WallSide)] = &[("middle", WallSide::Middle), ("outer", WallSide::Outer)];
+const SWITCH: &[(&str, bool)] = &[("true", true), ("false", false)];
 const ORDERS: &[(&str, Order)] = &[("area", Order::Area), ("error", Order::Error)];
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -22,6 +34,9 @@ pub(super) enum Setting {
     Wrap(Wrap),
     Feature(u32, Way),
     EnvelopeError(f64),
+    MaxThickness(f64),
+    WallSide(WallSide),
+    Beams(bool),
     Order(Order),
 }
 
@@ -51,6 +66,12 @@ impl Setting {
                 error if error > 0.0 => Self::EnvelopeError(error),
                 _ => return Err("an envelope needs an error above 0".into()),
             },
+            "max-thickness" => match length(value)? {
+                thickness if thickness > 0.0 => Self::MaxThickness(thickness),
+                _ => return Err("a wall needs a thickness above 0".into()),
+            },
+            "wall-side" => Self::WallSide(choice(value, SIDES)?),
+            "beams" => Self::Beams(choice(value, SWITCH)?),
             "order" => Self::Order(choice(value, ORDERS)?),
             _ => return Err(unknown("a key", key, &[PART_KEYS, &["order", "for-part"]].concat())),
         })
@@ -69,21 +90,12 @@ impl Setting {
             Self::Wrap(wrap) => rules.wrap = wrap,
             Self::Feature(face, way) => rules.ways.extend([(face, way)]),
             Self::EnvelopeError(error) => rules.envelope_error = Some(error),
+            Self::MaxThickness(thickness) => rules.max_thickness = Some(thickness),
+            Self::WallSide(side) => rules.wall_side = side,
+            Self::Beams(beams) => rules.beams = beams,
             Self::Order(order) => rules.order = order,
         }
     }
-}
-
-/// Refuses a kind that has a name, and no way of removal.
-pub(super) fn available(kind: Kind) -> Result<Kind, String> {
-    if kind == Kind::Wall {
-        return Err("'wall' cannot be removed: this version of brepress does not thin walls".into());
-    }
-    Ok(kind)
-}
-
-pub(super) fn available_kinds() -> Vec<Kind> {
-    Kind::ALL.iter().filter_map(|&kind| available(kind).ok()).collect()
 }
 
 pub(super) fn check_key(key: &str, known: &[&str]) -> Result<(), String> {
@@ -115,16 +127,16 @@ fn length(text: &str) -> Result<f64, String> {
 
 fn kind(text: &str) -> Result<Kind, String> {
     let parsed: Result<Kind, Error> = text.parse();
-    available(parsed.map_err(|_| {
-        let names: Vec<_> = available_kinds().iter().map(Kind::to_string).collect();
+    parsed.map_err(|_| {
+        let names: Vec<_> = Kind::ALL.iter().map(Kind::to_string).collect();
         unknown("a feature kind", text, &names.iter().map(String::as_str).collect::<Vec<_>>())
-    })?)
+    })
 }
 
 pub(super) fn kinds(list: &str) -> Result<Vec<Kind>, String> {
     let mut kinds = Vec::new();
     for name in list.split(',').filter(|name| !is_word(name, "none")) {
-        kinds.extend(if is_word(name, "all") { available_kinds() } else { vec![kind(name)?] });
+        kinds.extend(if is_word(name, "all") { Kind::ALL.to_vec() } else { vec![kind(name)?] });
     }
     Ok(kinds)
 }

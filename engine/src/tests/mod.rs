@@ -6,8 +6,10 @@ mod conversion;
 mod envelopes;
 mod properties;
 mod regions;
+mod restoring;
 mod selection;
 mod storage;
+mod thinning;
 
 use std::f64::consts::PI;
 

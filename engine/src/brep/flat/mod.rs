@@ -92,7 +92,6 @@ impl Body {
         self.flatten(&self.loops_by_face(), self.edges.keys().copied(), self.vertices.keys().copied(), true)
     }
 
-    #[cfg(test)]
     pub fn to_shape(&self) -> brepress_kernel::Result<brepress_kernel::Shape> {
         brepress_kernel::Shape::from_flat(&self.to_flat())
     }

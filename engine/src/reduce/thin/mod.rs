@@ -1,0 +1,155 @@
+//! Thinning: a solid replaced by its mid-surface, or by its centre line.
+//!
+//! One side of each wall is laid on the wall's middle, holes and all. Where it stops short of another
+//! wall it gets a strip; where it runs past one, the kernel splits both and the stub is dropped. Bent
+//! sheet metal needs neither, and is only sewn.
+
+mod gauge;
+mod imprint;
+mod panel;
+mod sheet;
+mod shells;
+mod strip;
+
+use std::collections::BTreeSet;
+
+use glam::DVec3;
+
+use super::verify::solid_defect;
+use super::workpiece::Workpiece;
+use super::{Feature, Kept, KeptFeature, Recipe, Record, Sheet};
+use crate::brep::{Edge, FaceId, Shell};
+use crate::facets::Skin;
+use crate::recognize::{Beam, Faces, Survey, beam, face_pairs};
+use crate::{Kind, Rules};
+use sheet::MidSurface;
+
+/// By default a wall is at most this share of its solid's span.
+const THIN: f64 = 0.08;
+/// The walls must hold this share of the volume, and broad ones half of it.
+const LEAST_SHARE: f64 = 0.7;
+/// A broad wall is this many thicknesses wide. That keeps a flat bar from passing for a plate.
+const BROAD: f64 = 2.5;
+/// Where an envelope follows, a solid with more faces is left to it.
+const MOST_FACES: usize = 300;
+
+/// What stands in for a solid.
+enum Thinned {
+    Surface(MidSurface),
+    Line(Beam),
+}
+
+/// Records one feature for the solid, or says why it stays. It follows the first `earlier` removals.
+pub(super) fn thin(
+    work: &mut Workpiece,
+    rules: &Rules,
+    solid: u32,
+    earlier: usize,
+    largest_shift: f64,
+) -> Option<KeptFeature> {
+    let survey = Survey::new(&work.graph, &work.facets, work.faces_of(solid));
+    let (area, thickness) = (survey.area, 2.0 * survey.volume / survey.area);
+    let found = find(&survey, rules).and_then(|thinned| {
+        let deviation = deviation(&survey, &thinned);
+        if deviation > largest_shift { Err(Kept::Outline { deviation }) } else { Ok((thinned, deviation)) }
+    });
+    let outcome = found.and_then(|(thinned, deviation)| {
+        let (recipe, size) = replace(work, solid, thinned)?;
+        let undo = work.graph.commit();
+        work.facets.forget(&work.graph, &undo);
+        let (saves, after) = (work.count_savings(&undo), (0..earlier as u32).collect());
+        let feature = Feature { kind: Kind::Wall, count: 1, area, size, deviation, saves, after };
+        work.features.push((feature, Record { undo, recipes: vec![recipe] }));
+        Ok(())
+    });
+    Some(KeptFeature::new(&work.graph, Kind::Wall, [area, thickness], &Faces::new(), &outcome.err()?))
+}
+
+fn find(survey: &Survey, rules: &Rules) -> Result<Thinned, Kept> {
+    if let Some(beam) = rules.beams.then(|| beam(survey)).flatten() {
+        return Ok(Thinned::Line(beam));
+    }
+    let given = rules.max_thickness.or(rules.max_sizes.get(&Kind::Wall).copied());
+    let limit = given.unwrap_or(THIN * survey.span);
+    if rules.kinds.contains(&Kind::Envelope) && survey.faces.len() > MOST_FACES {
+        return Err(Kept::Intricate);
+    }
+    let skin = Skin::new(survey.graph, survey.faces.iter().copied(), survey.facets.quality);
+    let pairs = face_pairs(survey, &skin, limit);
+    let share_from = |widths: f64| {
+        let wide = pairs.iter().filter(|pair| pair.width >= widths * pair.thickness);
+        wide.fold(0.0, |sum, pair| sum + pair.area * pair.thickness) / survey.volume
+    };
+    match (share_from(0.0), share_from(BROAD)) {
+        (share, _) if share < LEAST_SHARE || share.is_nan() => return Err(Kept::NotThin { share, limit }),
+        (_, share) if share < 0.5 && rules.max_thickness.is_none() => {
+            return Err(Kept::NotThin { share, limit });
+        }
+        _ => {}
+    }
+    let surface = MidSurface::build(survey, &skin, pairs, rules.wall_side)?;
+    let share = surface.sheets.iter().map(|sheet| sheet.area * sheet.thickness).sum::<f64>() / survey.volume;
+    if (LEAST_SHARE..=1.0 / LEAST_SHARE).contains(&share) {
+        Ok(Thinned::Surface(surface))
+    } else {
+        Err(Kept::Unlike { share })
+    }
+}
+
+/// How far the solid's surface stands off from what replaces it.
+fn deviation(survey: &Survey, thinned: &Thinned) -> f64 {
+    match thinned {
+        Thinned::Line(beam) => beam.reach,
+        Thinned::Surface(surface) => {
+            let (skin, points) =
+                (Skin::whole(&surface.graph, survey.facets.quality), survey.points(&survey.faces));
+            let spread = points.iter().step_by(points.len().div_ceil(1000).max(1));
+            spread.map(|&point: &DVec3| skin.distance(point)).fold(0.0, f64::max)
+        }
+    }
+}
+
+/// Edits the graph, and returns the recipe and the feature's size.
+fn replace(work: &mut Workpiece, solid: u32, thinned: Thinned) -> Result<(Recipe, f64), Kept> {
+    let old = work.delete_solids(&BTreeSet::from([solid]));
+    let (graph, faces) = (&mut work.graph, Vec::from_iter(old));
+    match thinned {
+        Thinned::Line(Beam { path, section, reach }) => {
+            let mut wire = Vec::new();
+            for (curve, range) in path {
+                let id = graph.add_loose_edge(curve, range);
+                if let Some(&before) = wire.last() {
+                    let (edge, before): (Edge, &Edge) = (graph[id].clone(), &graph[before]);
+                    let (joint, mut vertex) = (before.end, graph[before.end].clone());
+                    vertex.tolerance += 2.0 * vertex.point.distance(graph[edge.start].point);
+                    graph.put_vertex(joint, Some(vertex));
+                    graph.put_edge(id, Some(Edge { start: joint, ..edge }));
+                    graph.put_vertex(edge.start, None);
+                }
+                wire.push(id);
+            }
+            Ok((Recipe::Beam { faces, wire, section }, 2.0 * reach))
+        }
+        Thinned::Surface(MidSurface { graph: source, shells, sheets }) => {
+            let loops = source.with_loops(sheets.iter().map(|sheet| sheet.face));
+            let copies = graph.add_copies(&source, &loops);
+            let copy = |face: FaceId| copies[loops.range(..face).count()];
+            for members in shells {
+                let shell = Some(graph.add_shell(Shell { solid: None }));
+                for face in members.into_iter().map(copy) {
+                    graph.put_face(face, Some(crate::brep::Face { shell, ..graph[face].clone() }));
+                }
+            }
+            let new: Faces = copies.iter().copied().collect();
+            if let Some(defect) = solid_defect(graph, &new) {
+                graph.roll_back();
+                return Err(Kept::Invalid(defect));
+            }
+            work.thinned.insert(solid, new);
+            let size =
+                sheets.iter().max_by(|a, b| a.area.total_cmp(&b.area)).map_or(0.0, |sheet| sheet.thickness);
+            let sheets = sheets.into_iter().map(|sheet| Sheet { face: copy(sheet.face), ..sheet }).collect();
+            Ok((Recipe::Wall { faces, sheets }, size))
+        }
+    }
+}
