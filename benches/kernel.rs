@@ -1,40 +1,82 @@
 //! What the kernel does on its own, for the benchmarks to compare with.
 //!
-//! `kernel read FILE` only reads. `kernel check FILE` prints the distinct parts' faces, volume and
-//! number of invalid ones as JSON. `kernel defeature FILE FACE...` first removes those STEP faces, with
-//! one call for each part.
+//! - `read FILE` only reads.
+//! - `check FILE` prints the distinct parts' faces, volume and number of invalid ones as JSON.
+//! - `defeature FILE FACE...` first removes those STEP faces, with one call for each part.
+//! - `drill FILE OUTPUT GUIDE` writes the first part with a hole, placed by the corners of the first in `GUIDE`.
 
 use std::path::Path;
 
-use brepress_kernel::{FlatBody, Format, Shape};
+use anyhow::{Context, Result, bail};
+use brepress_assemblies::{Document, Solid};
+use brepress_kernel::{Boolean, FlatBody, Format, Shape};
+use glam::{DAffine3, DQuat, DVec3};
 
-fn main() -> anyhow::Result<()> {
+fn main() -> Result<()> {
     let arguments: Vec<_> = std::env::args().skip(1).collect();
-    let [task, file, faces @ ..] = &arguments[..] else {
-        anyhow::bail!("usage: kernel read|check|defeature FILE [FACE...]")
-    };
-    let unwanted = faces.iter().map(|face| face.parse()).collect::<Result<Vec<u32>, _>>()?;
+    match &arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["read", file] => parts(file).map(drop),
+        ["check" | "defeature", file, faces @ ..] => {
+            check(&parts(file)?, &faces.iter().map(|face| face.parse()).collect::<Result<Vec<_>, _>>()?)
+        }
+        ["drill", file, output, guide] => drill(file, output, guide),
+        _ => bail!("usage: kernel read|check|defeature|drill FILE ..."),
+    }
+}
+
+fn parts(file: &str) -> Result<Vec<FlatBody>> {
     let format = match file.to_lowercase().rsplit('.').next() {
         Some("igs" | "iges") => Format::Iges,
         Some("brep") => Format::Brep,
         _ => Format::Step,
     };
-    let document = brepress_kernel::read(Path::new(file), format)?;
-    if task != "read" {
-        let (mut faces, mut volume, mut invalid) = (0, 0.0, 0);
-        for part in document.products.iter().filter(|product| !product.body.faces.is_empty()) {
-            let shape = without(&part.body, &unwanted)?;
-            faces += shape.to_flat()?.faces.len();
-            volume += shape.measure()?.volume;
-            invalid += usize::from(shape.defect()?.is_some());
-        }
-        println!("{}", serde_json::json!({"faces": faces, "volume": volume, "invalid": invalid}));
+    let products = brepress_kernel::read(Path::new(file), format)?.products.into_iter();
+    Ok(products.map(|product| product.body).filter(|body| !body.faces.is_empty()).collect())
+}
+
+fn check(parts: &[FlatBody], unwanted: &[u32]) -> Result<()> {
+    let (mut faces, mut volume, mut invalid) = (0, 0.0, 0);
+    for body in parts {
+        let found = (0..).zip(&body.faces).filter(|(_, face)| unwanted.contains(&face.source));
+        let places: Vec<_> = found.map(|(place, _)| place).collect();
+        let shape =
+            if places.is_empty() { Shape::from_flat(body) } else { Shape::defeatured(body, &places) }?;
+        faces += shape.to_flat()?.faces.len();
+        volume += shape.measure()?.volume;
+        invalid += usize::from(shape.defect()?.is_some());
     }
+    println!("{}", serde_json::json!({"faces": faces, "volume": volume, "invalid": invalid}));
     Ok(())
 }
 
-fn without(body: &FlatBody, step_faces: &[u32]) -> brepress_kernel::Result<Shape> {
-    let found = (0..).zip(&body.faces).filter(|(_, face)| step_faces.contains(&face.source));
-    let places: Vec<_> = found.map(|(place, _)| place).collect();
-    if places.is_empty() { Shape::from_flat(body) } else { Shape::defeatured(body, &places) }
+/// Across the guide's least extent, at the first of some places where it takes 0.2% of the guide's volume,
+/// or else where it takes most.
+fn drill(file: &str, output: &str, guide: &str) -> Result<()> {
+    let first = |file| parts(file)?.into_iter().next().context("no part");
+    let (part, guide) = (Shape::from_flat(&first(file)?)?, first(guide)?);
+    let corners = guide.vertices.iter().map(|vertex| DVec3::from(vertex.point));
+    let (low, high) = (corners.clone().fold(DVec3::MAX, DVec3::min), corners.fold(DVec3::MIN, DVec3::max));
+    let (length, axis) = (low.distance(high), DVec3::AXES[(high - low).min_position()]);
+    let (guide, rod) =
+        (Shape::from_flat(&guide)?, Solid::rod([0.0; 2], 0.025 * length, [-2.0 * length, 2.0 * length]));
+    let (enough, mut best) = (0.002 * guide.measure()?.volume, (0.0, None));
+    for step in 1..=8 {
+        let place = low + (high - low) * (DVec3::new(0.819, 0.671, 0.55) * f64::from(step) + 0.5).fract();
+        let tool =
+            rod.placed(DAffine3::from_rotation_translation(DQuat::from_rotation_arc(DVec3::Z, axis), place));
+        let taken = guide.combine(&tool.0, Boolean::Intersect, 0.0)?.measure()?.volume;
+        if taken > best.0 {
+            best = (taken, Some(tool));
+        }
+        if taken > enough {
+            break;
+        }
+    }
+    let mut document = Document::default();
+    document.part(
+        "drilled",
+        0x808080,
+        &Solid(part.combine(&best.1.context("the drill misses")?.0, Boolean::Subtract, 0.0)?),
+    );
+    Ok(document.write(Path::new(output))?)
 }

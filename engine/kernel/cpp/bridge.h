@@ -61,6 +61,7 @@ Owned blend(const TopoDS_Shape& shape, rust::Slice<const uint32_t> edges, double
 
 Owned sew(const TopoDS_Shape& shape, double gap);
 Owned split(const TopoDS_Shape& shape, const TopoDS_Shape& more, double gap);
+Owned cells(const TopoDS_Shape& shape, const TopoDS_Shape& more, double gap);
 Owned merge(const TopoDS_Shape& shape);
 Owned thicken(const TopoDS_Shape& face, double thickness);
 

@@ -1,5 +1,6 @@
 // Operations on loose faces.
 #include <BOPAlgo_Builder.hxx>
+#include <BOPAlgo_MakerVolume.hxx>
 #include <BRepBuilderAPI_Sewing.hxx>
 #include <BRepLib.hxx>
 #include <BRepOffset_MakeOffset.hxx>
@@ -33,6 +34,18 @@ Owned split(const TopoDS_Shape& shape, const TopoDS_Shape& more, double gap) {
   builder.Perform();
   if (builder.HasErrors()) throw std::runtime_error("the faces cannot be split along each other");
   return std::make_unique<TopoDS_Shape>(builder.Shape());
+}
+
+Owned cells(const TopoDS_Shape& shape, const TopoDS_Shape& more, double gap) {
+  BOPAlgo_MakerVolume maker;
+  maker.AddArgument(shape);
+  maker.AddArgument(more);
+  maker.SetFuzzyValue(gap);
+  maker.SetNonDestructive(true);
+  maker.SetAvoidInternalShapes(true);
+  maker.Perform();
+  if (maker.HasErrors()) throw std::runtime_error("the faces enclose nothing");
+  return std::make_unique<TopoDS_Shape>(maker.Shape());
 }
 
 Owned merge(const TopoDS_Shape& shape) {

@@ -91,6 +91,11 @@ impl Shape {
         make(|| ffi::split(&self.0, &more.0, gap))
     }
 
+    /// The solids that the faces of both shapes enclose together. Neither may cross itself.
+    pub fn cells(&self, more: &Self, gap: f64) -> Result<Self> {
+        make(|| ffi::cells(&self.0, &more.0, gap))
+    }
+
     /// The solid that a face sweeps along its normal.
     pub fn thickened(&self, thickness: f64) -> Result<Self> {
         make(|| ffi::thicken(&self.0, thickness))

@@ -69,8 +69,13 @@ pub(super) fn level_sent(stored: &Stored, edited: &Surface) -> usize {
         graph.apply(record.undo.clone());
         let own =
             share(&graph, record.recipes.iter().flat_map(Recipe::faces).copied().collect()).unwrap_or(0.0);
-        votes += if own > 0.5 && own >= stand_in { 1 } else { -1 };
-        if votes > best.0 || (votes == best.0 && own > 0.5 && own >= stand_in) {
+        // Any finer level would leave this one out for good.
+        if own == 0.0 {
+            break;
+        }
+        let is_present = own > 0.5 && own >= stand_in;
+        votes += if is_present { 1 } else { -1 };
+        if is_present && votes >= best.0 {
             best = (votes, index);
         }
     }

@@ -1,6 +1,7 @@
 //! Putting features back: exactly, or on an edited body.
 
 mod compare;
+mod difference;
 mod edits;
 mod operators;
 mod restore;

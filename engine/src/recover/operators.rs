@@ -7,10 +7,13 @@ use std::collections::BTreeSet;
 use brepress_kernel::{Boolean, Shape};
 use glam::DVec3;
 
-use super::compare::{Surface, all_spots};
+use super::difference::Tool;
 use crate::brep::tolerance::Slack;
 use crate::brep::{Body, Convexity, EdgeId, Graph, mean, spaced};
-use crate::facets::{Quality, Spot};
+use crate::facets::Spot;
+
+/// As a share of the whole body.
+const VOLUME_ERROR: f64 = 1e-4;
 
 pub(super) fn solids_in(body: &Body) -> usize {
     body.shells.values().filter_map(|shell| shell.solid).collect::<BTreeSet<_>>().len()
@@ -21,45 +24,16 @@ fn if_valid(shape: &Shape) -> Option<Body> {
     matches!(Shape::from_flat(&flat).ok()?.defect(), Ok(None)).then(|| Body::from_flat(&flat))
 }
 
-pub(super) fn combine(body: &Body, tool: &Shape, how: Boolean, gap: f64) -> Option<Body> {
-    let result = body.to_shape().ok()?.combine(tool, how, gap).ok()?;
-    result.merged().ok().as_ref().and_then(if_valid).or_else(|| if_valid(&result))
-}
-
-/// What lies between a sheet body and the faces that were closed over it.
-pub(super) struct Tool {
-    pub solid: Shape,
-    pub how: Boolean,
-    /// Spots on those faces.
-    lid: Vec<Spot>,
-}
-
-impl Tool {
-    /// One for each member of a pattern.
-    pub fn all(coarser: &Body, finer: &Graph, quality: Quality) -> Option<Vec<Self>> {
-        let (old, new, surface, mut tools) =
-            (coarser.to_shape().ok()?, finer.to_shape().ok()?, Surface::of(finer, quality), Vec::new());
-        for (from, less, how) in [(&old, &new, Boolean::Subtract), (&new, &old, Boolean::Unite)] {
-            let pieces = Graph::new(Body::from_flat(
-                &from.combine(less, Boolean::Subtract, surface.gap).ok()?.to_flat().ok()?,
-            ));
-            let spots = all_spots(&pieces, quality);
-            for solid in 0..solids_in(&pieces) as u32 {
-                let faces = pieces.faces.keys().copied().filter(|&face| pieces.solid_of(face) == Some(solid));
-                let lid = spots
-                    .iter()
-                    .filter(|spot| pieces.solid_of(spot.face) == Some(solid) && !surface.holds(spot));
-                let solid = Shape::from_flat(&pieces.excerpt(&pieces.with_loops(faces), true)).ok()?;
-                tools.push(Self { solid, how, lid: lid.copied().collect() });
-            }
-        }
-        Some(tools)
-    }
-
-    /// Whether the sheet body still sections the body, or still stands on it.
-    pub fn fits(&self, body: &Surface) -> bool {
-        body.share_of(&self.lid).is_none_or(|share| share > 0.8)
-    }
+/// The kernel can report success with most of the body gone, so the volume is checked too.
+pub(super) fn combine(body: &Body, tool: &Tool, gap: f64) -> Option<Body> {
+    let shape = body.to_shape().ok()?;
+    let result = shape.combine(&tool.solid, tool.how, gap).ok()?;
+    let (before, sense) = (shape.measure().ok()?.volume, if tool.how == Boolean::Unite { 1.0 } else { -1.0 });
+    let is_likely = |result: &Shape| {
+        let range = -VOLUME_ERROR * before..=tool.volume + VOLUME_ERROR * before;
+        result.measure().is_ok_and(|after| range.contains(&(sense * (after.volume - before))))
+    };
+    result.merged().into_iter().chain([result]).filter(is_likely).find_map(|result| if_valid(&result))
 }
 
 /// Blends the sharp edges that run along a wire body, however far they reach now. A chamfer's size is its width.

@@ -7,8 +7,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::compare::{Surface, all_spots, level_sent};
-use super::edits::Edits;
-use super::operators::{Tool, blend, combine, solids_in};
+use super::difference::{Tool, difference};
+use super::edits::{edits, redo};
+use super::operators::{blend, combine, solids_in};
 use crate::Kind;
 use crate::brep::tolerance::Slack;
 use crate::brep::{Body, Graph, spaced};
@@ -17,6 +18,8 @@ use crate::reduce::{Feature, Recipe, Record};
 
 /// At least this share of the sent body's surface must still be there.
 const LEAST_MATCH: f64 = 0.2;
+/// Each feature that goes back by geometry has the kernel go over all faces. This many take about a minute.
+const MOST_FACES_SEEN: usize = 4000;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Stored {
@@ -43,6 +46,8 @@ pub(crate) enum Skip {
     Invalid,
     #[error("the edits cannot be carried over from the envelope, sheet or centre line to the solid")]
     NoSolid,
+    #[error("the edits disturb too many features to put each back on its own")]
+    TooMany,
 }
 
 impl Stored {
@@ -105,8 +110,8 @@ fn as_solid(
             Recipe::Sheet { .. } | Recipe::Blend { .. } => {}
         }
     }
-    let edits = Edits::between(&Surface::of(sent, stored.quality), edited, &sheets, stored.quality)?;
-    edits.redo(stored.at(solid_level).ok()?.into_body(), usize::MAX, edited.gap)
+    let edits = edits(&Surface::of(sent, stored.quality), edited, &sheets, stored.quality)?;
+    redo(&edits, stored.at(solid_level).ok()?.into_body(), edited.gap)
 }
 
 type Skipped = Vec<(usize, u32, Skip)>;
@@ -114,12 +119,12 @@ type Skipped = Vec<(usize, u32, Skip)>;
 fn add_features(stored: &Stored, level: usize, edited: &Surface) -> Result<(Body, Skipped), String> {
     let (sent, mut exact) = (stored.at(level)?, stored.at(level)?);
     let sent = Surface::of(&sent, stored.quality);
-    let edits = Edits::between(&sent, edited, &[], stored.quality);
+    let edits = edits(&sent, edited, &[], stored.quality);
     let mut waiting = vec![false; level];
     for (index, (feature, record)) in stored.features[..level].iter().enumerate().rev() {
         if !waiting[index] {
             exact.apply(record.undo.clone());
-            waiting[index] = !edits.as_ref().is_some_and(Edits::is_empty)
+            waiting[index] = !edits.as_ref().is_some_and(Vec::is_empty)
                 && !record.recipes.iter().all(|recipe| rim_holds(&exact, recipe, &sent, edited));
             if waiting[index] { exact.roll_back() } else { drop(exact.commit()) }
         }
@@ -131,18 +136,26 @@ fn add_features(stored: &Stored, level: usize, edited: &Surface) -> Result<(Body
                 .for_each(|&earlier| waiting[earlier as usize] = true);
         }
     }
-    let redone =
-        edits.and_then(|edits| edits.redo(exact.into_body(), solids_in(edited.skin.graph), edited.gap));
+    let redone = edits.and_then(|edits| {
+        let is_in_one_piece =
+            |body: &Body| edits.is_empty() || solids_in(body) <= solids_in(edited.skin.graph);
+        redo(&edits, exact.into_body(), edited.gap).filter(is_in_one_piece)
+    });
     if redone.is_none() {
         waiting.fill(true);
     }
     let (mut body, mut skipped) = (redone.unwrap_or_else(|| Body::clone(edited.skin.graph)), Vec::new());
-    let mut finer = stored.at(level)?;
+    let (mut finer, mut faces_left) = (stored.at(level)?, MOST_FACES_SEEN);
     for (index, entry) in stored.features[..level].iter().enumerate().rev() {
         let coarser = waiting[index].then(|| Body::clone(&finer));
         finer.apply(entry.1.undo.clone());
-        let missed = coarser
-            .and_then(|coarser| add_by_geometry(&mut body, entry, &coarser, &finer, stored.quality).err());
+        let missed = coarser.and_then(|coarser| {
+            let Some(left) = faces_left.checked_sub(body.faces.len()) else {
+                return Some((entry.0.count, Skip::TooMany));
+            };
+            faces_left = left;
+            add_by_geometry(&mut body, entry, &coarser, &finer, stored.quality).err()
+        });
         skipped.extend(missed.map(|(count, reason)| (index, count, reason)));
     }
     Ok((body, skipped))
@@ -174,15 +187,20 @@ fn add_by_geometry(
     quality: Quality,
 ) -> Result<(), (u32, Skip)> {
     let gap = Slack::for_part(quality.diagonal).loose;
-    let tools = Tool::all(coarser, finer, quality).unwrap_or_default();
+    let tools = difference(
+        &Surface::of(&Graph::new(coarser.clone()), quality),
+        &Surface::of(finer, quality),
+        quality,
+    )
+    .unwrap_or_default();
     let fitting: Vec<_> = {
         let now = Graph::new(body.clone());
         let surface = Surface::of(&now, quality);
-        tools.iter().filter(|tool| tool.fits(&surface)).collect()
+        // The sheet body must still section the body, or stand on it.
+        tools.iter().filter(|tool| surface.share_of(&tool.lid).is_none_or(|share| share > 0.8)).collect()
     };
-    let step = |body: &Body, tool: &Tool| {
-        combine(body, &tool.solid, tool.how, gap).filter(|next| solids_in(next) <= solids_in(body))
-    };
+    let step =
+        |body: &Body, tool: &Tool| combine(body, tool, gap).filter(|next| solids_in(next) <= solids_in(body));
     let all_fit = !tools.is_empty() && fitting.len() == tools.len();
     if let Some(whole) =
         all_fit.then(|| fitting.iter().try_fold(body.clone(), |body, tool| step(&body, tool))).flatten()

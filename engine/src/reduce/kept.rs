@@ -51,7 +51,7 @@ pub(crate) enum Kept {
     Apart { pieces: usize },
     #[error("its mid-surface would stand for {:.0}% of its volume", 100.0 * share)]
     Unlike { share: f64 },
-    #[error("it has too many faces to be thinned quickly, and is left to the envelope")]
+    #[error("it is too intricate to be thinned quickly, and is left to the envelope")]
     Intricate,
     #[error("the result would be invalid ({0})")]
     Invalid(String),

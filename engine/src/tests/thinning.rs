@@ -2,8 +2,8 @@ use brepress_kernel::Boolean;
 
 use super::*;
 use crate::Kind::Wall;
-use crate::brep::{EdgeId, Graph, LoopId};
 use crate::brep::tolerance::Slack;
+use crate::brep::{EdgeId, Graph, LoopId};
 use crate::facets::Skin;
 use crate::recognize::Section;
 use crate::recover::thicken;
@@ -55,7 +55,9 @@ fn assert_thins(solid: &Solid, area: f64, thicknesses: &[f64]) {
         let mut pieces = petgraph::unionfind::UnionFind::new(sheets.len());
         let place = |ring: LoopId| sheets.iter().position(|sheet| sheet.face == graph[ring].face).unwrap();
         for uses in graph.edges.keys().map(|&edge| graph.uses(edge)) {
-            for &ring in uses { pieces.union(place(uses[0]), place(ring)); }
+            for &ring in uses {
+                pieces.union(place(uses[0]), place(ring));
+            }
         }
         assert!((0..sheets.len()).all(|each| pieces.equiv(0, each)), "the sheets are not joined");
         assert_recovers(&reduced, &original);
@@ -204,7 +206,8 @@ fn assert_beam(solid: &Solid, length: f64, area: f64, moments: [f64; 2]) -> Sect
     };
     let line = &reduced.coarsest;
     assert_eq!((line.faces.len(), line.vertices.len(), valid_volume(line)), (0, wire.len() + 1, 0.0));
-    let chords = |&edge: &EdgeId| { let points: Vec<_> =
+    let chords = |&edge: &EdgeId| {
+        let points: Vec<_> =
             crate::brep::spaced(line[edge].range, 100).map(|t| line.point_on(edge, t)).collect();
         points.windows(2).map(|chord| chord[0].distance(chord[1])).sum::<f64>()
     };

@@ -20,17 +20,19 @@ use super::workpiece::Workpiece;
 use super::{Feature, Kept, KeptFeature, Recipe, Record, Sheet};
 use crate::brep::{Edge, FaceId, Shell};
 use crate::facets::Skin;
-use crate::recognize::{Beam, Faces, Survey, beam, face_pairs};
+use crate::recognize::{Beam, Faces, Pair, Survey, beam, face_pairs};
 use crate::{Kind, Rules};
 use sheet::MidSurface;
 
 /// By default a wall is at most this share of its solid's span.
 const THIN: f64 = 0.08;
-/// The walls must hold this share of the volume, and broad ones half of it.
-const LEAST_SHARE: f64 = 0.7;
+/// The face pairs must hold this share of the volume, and broad ones half of it. Corners are in no pair.
+const LEAST_SHARE: f64 = 0.6;
+/// Area times thickness must come to this share of the volume. Bosses and other thick places are lost.
+const LEAST_KEPT: f64 = 0.75;
 /// A broad wall is this many thicknesses wide. That keeps a flat bar from passing for a plate.
 const BROAD: f64 = 2.5;
-/// Where an envelope follows, a solid with more faces is left to it.
+/// Where an envelope follows, a solid with more faces, or with free-form walls, is left to it.
 const MOST_FACES: usize = 300;
 
 /// What stands in for a solid.
@@ -87,13 +89,26 @@ fn find(survey: &Survey, rules: &Rules) -> Result<Thinned, Kept> {
         }
         _ => {}
     }
-    let surface = MidSurface::build(survey, &skin, pairs, rules.wall_side)?;
-    let share = surface.sheets.iter().map(|sheet| sheet.area * sheet.thickness).sum::<f64>() / survey.volume;
-    if (LEAST_SHARE..=1.0 / LEAST_SHARE).contains(&share) {
-        Ok(Thinned::Surface(surface))
-    } else {
-        Err(Kept::Unlike { share })
+    let is_free_form = |pair: &Pair| pair.faces.iter().any(|&face| survey.graph[face].surface.is_free_form());
+    if rules.kinds.contains(&Kind::Envelope) && pairs.iter().any(is_free_form) {
+        return Err(Kept::Intricate);
     }
+    let build = |pairs| {
+        let surface = MidSurface::build(survey, &skin, pairs, rules.wall_side)?;
+        let share =
+            surface.sheets.iter().map(|sheet| sheet.area * sheet.thickness).sum::<f64>() / survey.volume;
+        if (LEAST_KEPT..=1.0 / LEAST_KEPT).contains(&share) {
+            Ok(Thinned::Surface(surface))
+        } else {
+            Err(Kept::Unlike { share })
+        }
+    };
+    // Where the junctions cannot be made, the main wall may do without the odd ones.
+    let main = pairs.iter().max_by(|a, b| a.area.total_cmp(&b.area));
+    let usual: Vec<_> =
+        pairs.iter().filter(|pair| main.is_some_and(|main| pair.is_as_thick(main))).cloned().collect();
+    let is_fewer = usual.len() < pairs.len();
+    build(pairs).or_else(|reason| if is_fewer { build(usual).or(Err(reason)) } else { Err(reason) })
 }
 
 /// How far the solid's surface stands off from what replaces it.

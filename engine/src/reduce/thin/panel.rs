@@ -22,7 +22,7 @@ pub(super) struct Panel {
 }
 
 impl Panel {
-    pub fn all(survey: &Survey, skin: &Skin, mut pairs: Vec<Pair>, side: WallSide) -> Option<Vec<Self>> {
+    pub fn all(survey: &Survey, skin: &Skin, mut pairs: Vec<Pair>, side: WallSide) -> Vec<Self> {
         pairs.sort_by(|a, b| b.area.total_cmp(&a.area));
         let mut panels = Vec::<Self>::new();
         while !pairs.is_empty() {
@@ -50,10 +50,11 @@ impl Panel {
                     && convex.any(|(_, other)| panels.iter().any(|larger| larger.has(other)))
             };
             let outer = members[0].across.iter().find(on_base).copied();
-            let middle = middle(survey, &members, front, outer)?;
+            // A blend that is tighter than half its wall has no middle. Strips close the gap.
+            let Some(middle) = middle(survey, &members, front, outer) else { continue };
             panels.push(Self { pairs: members, front: std::mem::take(&mut sides[front]), middle });
         }
-        Some(panels)
+        panels
     }
 
     pub fn has(&self, face: FaceId) -> bool {

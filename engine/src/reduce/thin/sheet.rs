@@ -37,15 +37,15 @@ impl From<brepress_kernel::Error> for Kept {
 impl MidSurface {
     pub fn build(survey: &Survey, skin: &Skin, pairs: Vec<Pair>, side: WallSide) -> Result<Self, Kept> {
         let thinnest = pairs.iter().map(|pair| pair.thickness).fold(f64::MAX, f64::min);
-        let panels = Panel::all(survey, skin, pairs, side).ok_or(Kept::LeavesSurface)?;
+        let panels = Panel::all(survey, skin, pairs, side);
         let slack = Slack::for_part(survey.facets.quality.diagonal);
         let junctions = Junctions { survey, skin, panels: &panels, owners: &owners(&panels), slack };
         let (mut laid, mut steps) = (Graph::new(Body::default()), Graph::new(Body::default()));
         let mut is_bent_sheet = true;
         for panel in &panels {
-            is_bent_sheet &= !lay_panel(&junctions, panel, &mut laid)?;
+            is_bent_sheet &= !lay_panel(&junctions, panel, &mut laid);
             for face in panel.steps(skin) {
-                lay(&junctions, panel, face, survey.graph.loops_of(face).to_vec(), &mut steps)?;
+                lay(&junctions, panel, face, survey.graph.loops_of(face).to_vec(), &mut steps);
             }
             let mut beside = panel.front.iter().flat_map(|&face| survey.graph.neighbours(face));
             is_bent_sheet &= beside.all(|(edge, other)| {
@@ -55,6 +55,9 @@ impl MidSurface {
         let mut shape = laid.to_shape()?.sewn(slack.loose.max(SEWING * thinnest))?;
         if !(is_bent_sheet && steps.faces.is_empty()) {
             shape = shape.split(&steps.to_shape()?, slack.loose)?;
+            if let Some(defect) = shape.defect()? {
+                return Err(Kept::Invalid(defect));
+            }
             let cuts = cuts(&as_graph(&shape)?, survey.facets.quality);
             if !cuts.edges.is_empty() {
                 shape = shape.split(&cuts.to_shape()?, slack.loose)?;
@@ -89,20 +92,20 @@ fn lay(
     face: FaceId,
     rings: Vec<LoopId>,
     into: &mut Graph,
-) -> Result<FaceId, Kept> {
-    let target = panel.target(junctions.survey, face).ok_or(Kept::LeavesSurface)?;
+) -> Option<FaceId> {
+    let target = panel.target(junctions.survey, face)?;
     let copy = into.add_copies(junctions.survey.graph, &BTreeMap::from([(face, rings)]))[0];
     into.lay_on(copy, target, junctions.slack);
-    Ok(copy)
+    Some(copy)
 }
 
 /// Lays a panel's front on its middle, as few faces as may be. Returns whether it needed strips.
-fn lay_panel(junctions: &Junctions, panel: &Panel, into: &mut Graph) -> Result<bool, Kept> {
+fn lay_panel(junctions: &Junctions, panel: &Panel, into: &mut Graph) -> bool {
     let (mut own, mut faces) = (Graph::new(Body::default()), Vec::new());
     for &face in &panel.front {
         let mut rings = junctions.survey.graph.loops_of(face).to_vec();
         rings.retain(|&ring| !is_footprint(junctions, panel, ring));
-        let copy = lay(junctions, panel, face, rings.clone(), &mut own)?;
+        let Some(copy) = lay(junctions, panel, face, rings.clone(), &mut own) else { continue };
         faces.push(copy);
         for (ring, source) in own.loops_of(copy).to_vec().into_iter().zip(rings) {
             faces.extend(junctions.extend(&mut own, ring, source));
@@ -119,17 +122,18 @@ fn lay_panel(junctions: &Junctions, panel: &Panel, into: &mut Graph) -> Result<b
         Some(merged) => into.add_copies(&merged, &merged.loops_by_face()),
         None => into.add_copies(&own, &loops),
     };
-    Ok(has_strips)
+    has_strips
 }
 
-/// Whether an inner loop only marks where something stands on the wall, which goes on beneath it.
+/// Whether an inner loop only outlines a boss or a recess, and the wall goes on across it.
 fn is_footprint(junctions: &Junctions, panel: &Panel, ring: LoopId) -> bool {
     let (survey, data) = (junctions.survey, &junctions.survey.graph[ring]);
     let points = survey.loop_points(ring);
     let (face, centre) = (&survey.graph[data.face], points.iter().sum::<DVec3>() / points.len() as f64);
     let is_backed = |point: DVec3| {
         let uv = face.surface.project(point, None);
-        junctions.skin.encloses(face.surface.point(uv) - face.normal(uv) * 0.8 * panel.thickness())
+        let below = |depth: f64| face.surface.point(uv) - face.normal(uv) * depth * panel.thickness();
+        [0.2, 0.5, 0.8].map(below).into_iter().any(|point| junctions.skin.encloses(point))
     };
     !data.outer
         && is_backed(centre)

@@ -57,7 +57,9 @@ pub(super) fn shells(graph: &mut Graph) -> (Vec<Faces>, Faces) {
             }
             left.remove(&face);
             shell.insert(face);
-            for coedge in graph.coedges(face) { taken.entry(coedge.edge).or_default().insert(coedge.forward); }
+            for coedge in graph.coedges(face) {
+                taken.entry(coedge.edge).or_default().insert(coedge.forward);
+            }
             pending.extend(around(graph, face).filter(|other| left.contains(other)));
         }
         shells.push(shell);
