@@ -1,5 +1,6 @@
 //! Runs the `brepress` program as users do, and reads what it writes back through the kernel.
 
+mod analysis;
 mod bad_input;
 mod exchange;
 mod main_job;

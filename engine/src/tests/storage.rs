@@ -1,4 +1,6 @@
 use super::selection::{holes, rig, write_rig};
+use super::{PLATE, assert_close, disc, valid_volume};
+use crate::Kind::{Envelope, Fillet, Hole, Wall};
 use crate::{Detail, Error, Model, Resolution, Settings};
 
 fn saved(model: &Model) -> Vec<u8> {
@@ -44,4 +46,27 @@ fn a_prefix_is_a_coarser_model_only_where_a_chunk_ends() {
     assert!(
         holes(&prefix, Resolution::new(Detail::Level(2))).unwrap_err().to_string().contains("coarser level")
     );
+}
+
+/// The file holds a record of each form. It was written by the first release, and is never made again.
+#[test]
+fn a_file_of_format_version_1_opens_whole() {
+    let model = opened(include_bytes!("version-1.mra")).unwrap();
+    let names: Vec<_> = model.summary().unwrap().tree.children.into_iter().map(|child| child.name).collect();
+    assert_eq!(names, ["block", "sheet", "rod", "ball"]);
+    let (mut removed, kept): (Vec<_>, Vec<_>) =
+        model.features().unwrap().features.into_iter().partition(|feature| feature.kept.is_none());
+    removed.sort_by_key(|feature| feature.kind);
+    assert_eq!(
+        Vec::from_iter(removed.iter().map(|feature| feature.kind)),
+        [Fillet, Hole, Wall, Wall, Envelope]
+    );
+    assert_eq!((removed[2].beams.len(), removed[3].sheets[0].thickness, kept.len()), (1, 1.0, 2));
+    let volume = |level| {
+        let scene = model.select(&Resolution::new(Detail::Level(level))).unwrap().scene().unwrap();
+        scene.bodies.iter().map(|(body, _)| valid_volume(body)).sum::<f64>()
+    };
+    assert!((1..=model.max_level()).all(|level| volume(level) != volume(level - 1)));
+    let block = PLATE - 900.0 + disc(3.0) * 25.0 - disc(1.0) * 10.0;
+    assert_close(volume(0), block + 4000.0 + disc(2.0) * 90.0 + disc(10.0) * 40.0 / 3.0, 1e-9);
 }
