@@ -18,10 +18,10 @@ def measure(path: Path) -> tuple[float, int]:
     return result["volume"], result["invalid"]
 
 
-def trial(built: Path, edited: Path, expected: Path) -> tuple[bool, str]:
+def trial(built: Path, edited: Path, expected: Path, *flags: str) -> tuple[bool, str]:
     result = built.with_name("restored.step")
     try:
-        outcome = brepress("restore", edited, "--from", built, "-o", result, "--json")
+        outcome = brepress("restore", edited, "--from", built, "-o", result, "--json", *flags)
     except Failed as failure:
         return False, str(failure)
     (volume, invalid), (wanted, _) = measure(result), measure(expected)
@@ -40,7 +40,8 @@ def trials(path: Path, scratch: Path) -> list[tuple[bool, str]]:
         run("examples/kernel", "drill", path, expected, path)
     except Failed as failure:
         return [unedited, (False, f"not drilled: {failure}")]
-    return [unedited, trial(built, edited, expected)]
+    name = next(part["name"] for part in brepress("info", built, "--json").json["parts"] if part["faces"])
+    return [unedited, trial(built, edited, expected, f"--part={name}")]
 
 
 def main() -> None:

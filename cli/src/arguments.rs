@@ -91,7 +91,7 @@ pub enum Command {
         /// The .mra file that the coarse part was exported from
         #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
         from: PathBuf,
-        /// The part's name there [default: its only part]
+        /// The part's name there [default: every part that both files have]
         #[arg(long, value_name = "NAME")]
         part: Option<String>,
         /// The file to write: .step, .iges, .brep, .stl or .glb

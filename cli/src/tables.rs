@@ -253,13 +253,14 @@ pub fn restored(output: &Path, outcome: &Restoration) -> String {
         vec![
             each.count.to_string(),
             each.kind.label().to_owned(),
+            each.part.clone(),
             measure(each.size),
             each.reason.clone(),
             faces(&each.step_faces),
         ]
     };
-    let headings = [">count", "feature", ">size mm", "because", "STEP faces"];
-    printable(&format!("Wrote {}: features back on {}: {}", output.display(), outcome.part, outcome.restored))
+    let headings = [">count", "feature", "part", ">size mm", "because", "STEP faces"];
+    printable(&format!("Wrote {}: features put back: {}", output.display(), outcome.restored))
         + "\n"
         + &section("Skipped", &headings, outcome.skipped.iter().map(row).collect(), true)
 }

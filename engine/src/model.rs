@@ -7,7 +7,7 @@ use std::time::Duration;
 use rayon::prelude::*;
 
 use crate::assembly::{Choice, Scene, choose};
-use crate::build::{Export, Pool, build_archive, restore_part};
+use crate::build::{Export, Pool, build_archive, restore_parts};
 use crate::exchange::{Output, OutputFormat, Sniffed, sniff, write_glb, write_stl};
 use crate::report::{self, Extent, FeatureList, Restoration, Summary, Swatch};
 use crate::store::Archive;
@@ -82,7 +82,7 @@ impl Model {
     }
 
     /// Puts a part's features back on a copy that was exported coarse and then edited, and writes the
-    /// edited file with that part restored. `part` may be left out if the model has only one.
+    /// edited file with that part restored. Without `part`, all parts that both files name are restored.
     pub fn restore(
         &self,
         edited: impl AsRef<Path>,
@@ -90,7 +90,7 @@ impl Model {
         output: impl AsRef<Path>,
         settings: &Settings,
     ) -> Result<Restoration, Error> {
-        let (scene, report) = restore_part(&self.archive, edited.as_ref(), part, settings)?;
+        let (scene, report) = restore_parts(&self.archive, edited.as_ref(), part, settings)?;
         settings.report(Progress::Writing);
         export_scene(scene, output.as_ref(), settings).map(|()| report)
     }

@@ -77,13 +77,13 @@ fn restore_keeps_the_edit_and_names_what_it_skips() {
     desk.refuses("restore edited.step --from rig.mra -o out.step", &["--part"]);
     desk.refuses("restore edited.step --from rig.mra --part blok -o out.step", &["did you mean 'block'"]);
     desk.refuses(
-        "restore edited.step --from rig.mra --part rod -o out.step",
+        "restore edited.step --from rig.mra --part tee -o out.step",
         &["edited.step", "another part"],
     );
 }
 
 #[test]
-fn restore_undoes_envelopes_and_thinning_of_one_part_in_an_assembly() {
+fn restore_undoes_envelopes_and_thinning_in_an_assembly() {
     let desk = Desk::with_gearbox();
     desk.run("export gearbox.mra --level max -o coarse.step");
     let faces_of = |file: &str, name: &str| {
@@ -95,4 +95,6 @@ fn restore_undoes_envelopes_and_thinning_of_one_part_in_an_assembly() {
         assert_eq!(faces_of("out.step", part), faces_of("gearbox.step", part));
         assert_eq!(faces_of("out.step", "housing"), faces_of("coarse.step", "housing"));
     }
+    desk.run("restore coarse.step --from gearbox.mra -o out.step");
+    assert_close(volume(&desk.document("out.step")), volume(&desk.document("gearbox.step")));
 }

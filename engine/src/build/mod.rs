@@ -8,6 +8,6 @@ mod worker;
 
 pub(crate) use job::Export;
 pub(crate) use pipeline::build_archive;
-pub(crate) use restoring::restore_part;
+pub(crate) use restoring::restore_parts;
 pub use settings::{Progress, Settings};
 pub(crate) use worker::Pool;

@@ -145,12 +145,24 @@ impl<'a> Skin<'a> {
 
     /// A spot on each face whose exact surface passes within `gap` of a point, near or in its outline.
     pub fn touching(&self, point: DVec3, gap: f64) -> impl Iterator<Item = Spot> {
-        let (radius, mut seen) = (gap + 3.0 * self.facets.quality.chord(), BTreeSet::new());
+        let (chord, mut seen) = (self.facets.quality.chord(), BTreeSet::new());
         let near = self
             .tiles
-            .locate_within_distance(point.into(), radius * radius)
+            .locate_within_distance(point.into(), (gap + 3.0 * chord).powi(2))
             .filter(move |tile| seen.insert(tile.data.0));
+        // The mesh of a twisted face strays much farther than its chords do, so there the outline decides.
+        let twisted = std::iter::once_with(move || self.faces_near(point, 80.0 * chord)).flatten();
+        let twisted =
+            twisted.filter(|&face| self.graph[face].surface.is_free_form()).filter_map(move |face| {
+                let (surface, chart) = (
+                    &self.graph[face].surface,
+                    self.facets.chart(self.graph, face, self.graph.loops_of(face)),
+                );
+                let uv = chart.bring_near(surface, surface.project(point, None));
+                chart.contains(uv).then(|| self.spot(face, uv))
+            });
         near.map(move |tile| self.foot(tile.data.0, tile.data.1, point))
+            .chain(twisted)
             .filter(move |spot| spot.point.distance(point) <= gap)
     }
 }

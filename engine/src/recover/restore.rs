@@ -58,6 +58,9 @@ impl Stored {
 }
 
 pub(crate) fn restore(stored: &Stored, edited: Body) -> Result<Restored, String> {
+    if stored.features.is_empty() {
+        return Ok(Restored { body: edited, lacked: 0, skipped: Vec::new() });
+    }
     let (quality, original) = (stored.quality, edited.clone());
     if let Some(defect) = edited.to_shape().and_then(|shape| shape.defect()).map_err(|error| error.0)? {
         return Err(format!("it is invalid ({defect})"));

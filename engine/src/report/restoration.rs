@@ -8,8 +8,6 @@ use crate::Kind;
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Restoration {
-    /// The part's name.
-    pub part: String,
     /// How many features are back, counting each of a pattern.
     pub restored: u32,
     /// Those that are not.
@@ -22,6 +20,8 @@ pub struct Restoration {
 pub struct Skipped {
     /// What it is.
     pub kind: Kind,
+    /// The name of its part.
+    pub part: String,
     /// How many of its pattern are not back.
     pub count: u32,
     /// As in [`Feature::size`](super::Feature::size).
