@@ -50,7 +50,11 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as scratch:
             row = trials(path, Path(scratch))
         passes.append([passed for passed, _ in row])
-        print(f"{path.stem:28}", *(f"| {'ok  ' if passed else 'FAIL'} {text}" for passed, text in row), flush=True)
+        print(
+            f"{path.stem:28}",
+            *(f"| {'ok  ' if passed else 'FAIL'} {text}" for passed, text in row),
+            flush=True,
+        )
     unedited, drilled = (sum(column) for column in zip(*passes, strict=True))
     print(f"of {len(passes)} parts: {unedited} unedited, {drilled} drilled")
 

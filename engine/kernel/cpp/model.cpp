@@ -95,7 +95,7 @@ Owned combine(const TopoDS_Shape& a, const TopoDS_Shape& b, Boolean how, double 
   operation.SetFuzzyValue(gap);
   operation.Build();
   if (operation.HasErrors()) throw std::runtime_error("the boolean operation failed");
-  
+
   return result(std::move(operation));
 }
 

@@ -23,7 +23,8 @@ Owned sew(const TopoDS_Shape& shape, double gap) {
 Owned split(const TopoDS_Shape& shape, const TopoDS_Shape& more, double gap) {
   BOPAlgo_Builder builder;
   for (const TopoDS_Shape& each : {shape, more}) {
-    for (TopExp_Explorer face(each, TopAbs_FACE); face.More(); face.Next()) builder.AddArgument(face.Current());
+    for (TopExp_Explorer face(each, TopAbs_FACE); face.More(); face.Next())
+      builder.AddArgument(face.Current());
   }
   for (TopExp_Explorer edge(more, TopAbs_EDGE, TopAbs_FACE); edge.More(); edge.Next()) {
     builder.AddArgument(edge.Current());
@@ -56,7 +57,8 @@ Owned merge(const TopoDS_Shape& shape) {
 
 Owned thicken(const TopoDS_Shape& face, double thickness) {
   BRepOffset_MakeOffset offset;
-  offset.Initialize(face, thickness, Precision::Confusion(), BRepOffset_Skin, false, false, GeomAbs_Intersection, true);
+  offset.Initialize(face, thickness, Precision::Confusion(), BRepOffset_Skin, false, false,
+                    GeomAbs_Intersection, true);
   offset.MakeOffsetShape();
   TopExp_Explorer found(offset.IsDone() ? offset.Shape() : TopoDS_Shape(), TopAbs_SOLID);
   if (!found.More()) throw std::runtime_error("the sheet cannot be thickened");
