@@ -71,3 +71,13 @@ fn simplify_obeys_kinds_and_sizes_in_any_unit() {
 fn completions_know_the_flags() {
     assert!(Desk::new().run("completions bash").0.contains("--facets"));
 }
+
+#[test]
+fn the_sample_loses_a_feature_of_every_kind() {
+    let info = Desk::with_gearbox().json("info gearbox.mra");
+    let removed: Vec<_> =
+        info["features"].as_array().unwrap().iter().filter(|feature| feature["kept"].is_null()).collect();
+    for kind in ["fillet", "chamfer", "hole", "concave", "boss", "rib", "wall", "envelope"] {
+        assert!(removed.iter().any(|feature| feature["kind"] == kind), "no {kind}");
+    }
+}

@@ -34,10 +34,12 @@ const LEAST_KEPT: f64 = 0.75;
 const BROAD: f64 = 2.5;
 /// Where an envelope follows, a solid with more faces, or with free-form walls, is left to it.
 const MOST_FACES: usize = 300;
+/// Thinning moves all of a surface, so it may move it only this share of what one feature may.
+const SHIFT_SHARE: f64 = 0.25;
 
 /// What stands in for a solid.
 enum Thinned {
-    Surface(MidSurface),
+    Surface(Box<MidSurface>),
     Line(Beam),
 }
 
@@ -53,7 +55,11 @@ pub(super) fn thin(
     let (area, thickness) = (survey.area, 2.0 * survey.volume / survey.area);
     let found = find(&survey, rules).and_then(|thinned| {
         let deviation = deviation(&survey, &thinned);
-        if deviation > largest_shift { Err(Kept::Outline { deviation }) } else { Ok((thinned, deviation)) }
+        if deviation > SHIFT_SHARE * largest_shift {
+            Err(Kept::Outline { deviation })
+        } else {
+            Ok((thinned, deviation))
+        }
     });
     let outcome = found.and_then(|(thinned, deviation)| {
         let (recipe, size) = replace(work, solid, thinned)?;
@@ -98,7 +104,7 @@ fn find(survey: &Survey, rules: &Rules) -> Result<Thinned, Kept> {
         let share =
             surface.sheets.iter().map(|sheet| sheet.area * sheet.thickness).sum::<f64>() / survey.volume;
         if (LEAST_KEPT..=1.0 / LEAST_KEPT).contains(&share) {
-            Ok(Thinned::Surface(surface))
+            Ok(Thinned::Surface(Box::new(surface)))
         } else {
             Err(Kept::Unlike { share })
         }
@@ -145,7 +151,8 @@ fn replace(work: &mut Workpiece, solid: u32, thinned: Thinned) -> Result<(Recipe
             }
             Ok((Recipe::Beam { faces, wire, section }, 2.0 * reach))
         }
-        Thinned::Surface(MidSurface { graph: source, shells, sheets }) => {
+        Thinned::Surface(surface) => {
+            let MidSurface { graph: source, shells, sheets } = *surface;
             let loops = source.with_loops(sheets.iter().map(|sheet| sheet.face));
             let copies = graph.add_copies(&source, &loops);
             let copy = |face: FaceId| copies[loops.range(..face).count()];
