@@ -3,6 +3,7 @@
 import argparse
 import json
 import os
+import select
 import subprocess
 import tempfile
 import time
@@ -22,7 +23,7 @@ class Failed(Exception):
 class Run:
     stdout: str
     seconds: float
-    # Of the largest single process: the program or one of its workers.
+    # Of the program and its workers together, sampled while it runs.
     peak_megabytes: float
 
     @property
@@ -30,18 +31,34 @@ class Run:
         return json.loads(self.stdout)
 
 
+def resident_megabytes(process: int) -> float:
+    """With its descendants. A process that has just ended counts for nothing."""
+    folder = Path(f"/proc/{process}")
+    try:
+        pages = int((folder / "statm").read_text().split()[1])
+        children = [
+            int(child) for file in folder.glob("task/*/children") for child in file.read_text().split()
+        ]
+    except OSError:
+        return 0.0
+    return pages * os.sysconf("SC_PAGE_SIZE") / 2**20 + sum(map(resident_megabytes, children))
+
+
 def run(program: str, *arguments: object) -> Run:
     """`program` is a path under the folder of release builds."""
     start = time.perf_counter()
     with tempfile.TemporaryFile("w+") as stdout, tempfile.TemporaryFile("w+") as stderr:
         child = subprocess.Popen([PROGRAMS / program, *map(str, arguments)], stdout=stdout, stderr=stderr)
-        _, status, usage = os.wait4(child.pid, 0)
-        child.returncode = os.waitstatus_to_exitcode(status)
+        peak, exit_signal = 0.0, os.pidfd_open(child.pid)
+        while not select.select([exit_signal], [], [], 0.05)[0]:
+            peak = max(peak, resident_megabytes(child.pid))
+        os.close(exit_signal)
+        child.wait()
         stdout.seek(0)
         stderr.seek(0)
         if child.returncode != 0:
             raise Failed(stderr.read().strip() or f"{program} ended with {child.returncode}")
-        return Run(stdout.read(), time.perf_counter() - start, usage.ru_maxrss / 1024)
+        return Run(stdout.read(), time.perf_counter() - start, peak)
 
 
 def brepress(*arguments: object) -> Run:

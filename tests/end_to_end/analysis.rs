@@ -76,8 +76,11 @@ fn restore_keeps_the_edit_and_names_what_it_skips() {
     }
     desk.refuses("restore edited.step --from rig.mra -o out.step", &["--part"]);
     desk.refuses("restore edited.step --from rig.mra --part blok -o out.step", &["did you mean 'block'"]);
+    let mut moved = Document::default();
+    moved.part("block", 0x336699, &block().moved([7.0, 8.0, 9.0]));
+    moved.write(&desk.path("edited.step")).unwrap();
     desk.refuses(
-        "restore edited.step --from rig.mra --part tee -o out.step",
+        "restore edited.step --from rig.mra --part block -o out.step",
         &["edited.step", "another part"],
     );
 }
