@@ -2,8 +2,6 @@
 import { readFileSync } from "node:fs";
 import validator from "gltf-validator";
 
-const { issues } = await validator.validateBytes(
-  new Uint8Array(readFileSync(process.argv[2])),
-);
+const { issues } = await validator.validateBytes(new Uint8Array(readFileSync(process.argv[2])));
 console.log(JSON.stringify(issues, null, 1));
 process.exitCode = issues.numErrors + issues.numWarnings > 0 ? 1 : 0;

@@ -3,10 +3,13 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use brepress_engine::{Detail, Resolution, parse_length};
-use clap::{Args, Parser, Subcommand, ValueHint};
+use brepress_engine::{Detail, Resolution, Settings, parse_length};
+use clap::{Args, FromArgMatches, Parser, Subcommand, ValueHint};
 
 use crate::rules::RuleFlags;
+use crate::serve::ServeFlags;
+use crate::tokens::TokenCommand;
+use crate::transfer::PullFlags;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -17,7 +20,10 @@ Examples:
   brepress features bracket.step -o features.glb
   brepress simplify bracket.step --remove fillet,hole --max-size 6mm -o fea.step
   brepress simplify cover.step --remove wall -o midsurface.step
-  brepress restore edited.step --from gearbox.mra --part housing -o detailed.step";
+  brepress restore edited.step --from gearbox.mra --part housing -o detailed.step
+  brepress view gearbox.mra
+  brepress share gearbox.mra --level max -o supplier.mra
+  brepress pull http://127.0.0.1:8080/ -o gearbox.mra";
 
 /// Makes huge CAD assemblies light without giving up exact geometry.
 #[derive(Parser)]
@@ -98,6 +104,36 @@ pub enum Command {
         #[arg(short, long, value_name = "FILE")]
         output: PathBuf,
     },
+    /// Serve a model, or a folder of .mra files, to browsers and to 'pull'. Prints the URL first
+    Serve {
+        #[command(flatten)]
+        common: Common,
+        #[command(flatten)]
+        flags: ServeFlags,
+    },
+    /// Serve a model and open it in a browser
+    View {
+        #[command(flatten)]
+        common: Common,
+        #[command(flatten)]
+        flags: ServeFlags,
+    },
+    /// Fetch a model from a server, or add detail to a copy that is already here
+    Pull(PullFlags),
+    /// Write a .mra file that holds nothing finer than a chosen resolution
+    #[command(group = clap::ArgGroup::new("cap").args(["level", "facets", "error", "full", "coarse"]).multiple(true).required(true))]
+    Share {
+        #[command(flatten)]
+        common: Common,
+        /// The .mra file to write
+        #[arg(short, long, value_name = "FILE")]
+        output: PathBuf,
+        #[command(flatten)]
+        resolution: ResolutionFlags,
+    },
+    /// Make, list and revoke the links of 'serve --tokens'
+    #[command(subcommand)]
+    Token(TokenCommand),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -122,6 +158,15 @@ pub struct Common {
     /// Follow STEP references to files outside the model's folder
     #[arg(long, help_heading = "Running")]
     pub allow_outside_references: bool,
+}
+
+impl Common {
+    pub fn applied_to(&self, mut settings: Settings) -> Settings {
+        settings.jobs = self.jobs.map_or(settings.jobs, usize::from);
+        settings.part_timeout = self.part_timeout.unwrap_or(settings.part_timeout);
+        settings.allow_outside_references = self.allow_outside_references;
+        settings
+    }
 }
 
 #[derive(Args)]
@@ -158,11 +203,47 @@ impl ResolutionFlags {
         !self.is_given() || (self.detail() == Some(Detail::Level(0)) && self.coarse.is_empty())
     }
 
+    /// Whether no flag asks for detail that a partly pulled file might lack.
+    pub fn takes_what_is_there(&self) -> bool {
+        self.detail().is_none() && self.full.is_empty()
+    }
+
+    /// Whether the flags would mean something else for another build of the model.
+    pub fn names_a_level(&self) -> bool {
+        matches!(self.level, Some(Detail::Level(1..)))
+    }
+
+    /// The flags as they could be typed.
+    pub fn arguments(&self) -> Vec<String> {
+        let detail = self.detail().map(|detail| match detail {
+            Detail::Level(level) => format!("--level={level}"),
+            Detail::Facets(count) => format!("--facets={count}"),
+            Detail::FacetShare(share) => format!("--facets={}%", (share * 1e11).round() / 1e9),
+            Detail::Error(length) => format!("--error={length}"),
+            _ => "--level=max".into(),
+        });
+        let full = self.full.iter().map(|glob| format!("--full={glob}"));
+        detail
+            .into_iter()
+            .chain(full)
+            .chain(self.coarse.iter().map(|glob| format!("--coarse={glob}")))
+            .collect()
+    }
+
+    pub fn from_arguments(arguments: &[String]) -> Result<Self, String> {
+        let parser = Self::augment_args(clap::Command::new("resolution").no_binary_name(true));
+        let parsed =
+            parser.try_get_matches_from(arguments).and_then(|matches| Self::from_arg_matches(&matches));
+        parsed
+            .map_err(|error| format!("cannot use the resolution '{}': {}", arguments.join(" "), error.kind()))
+    }
+
     /// `--full` alone means that the rest is coarse, since otherwise it would say nothing.
     pub fn resolution(&self, default: Detail) -> Resolution {
         let implied =
             if self.coarse.is_empty() && !self.full.is_empty() { Detail::Coarsest } else { default };
         let whole = Resolution::new(self.detail().unwrap_or(implied));
+        let whole = if self.takes_what_is_there() { whole.or_finest() } else { whole };
         let with_full = self.full.iter().fold(whole, |resolution, glob| resolution.full(glob));
         self.coarse.iter().fold(with_full, |resolution, glob| resolution.coarse(glob))
     }

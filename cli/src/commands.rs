@@ -12,8 +12,8 @@ use serde_json::{Value, json};
 use crate::arguments::{Arguments, Command, Common, ResolutionFlags};
 use crate::progress::Status;
 use crate::rules::{RuleFlags, exact_kinds};
-use crate::tables;
 use crate::tally::tally;
+use crate::{serve, tables, tokens, transfer};
 
 /// One run of a command on one model.
 struct Run {
@@ -40,6 +40,13 @@ pub fn run(arguments: Arguments, settings: Settings) -> Result<()> {
         Command::Restore { common, from, part, output } => {
             Run::new(common, settings).restore(&from, part.as_deref(), &output)
         }
+        Command::Serve { common, flags } => serve::run(common, flags, false, settings),
+        Command::View { common, flags } => serve::run(common, flags, true, settings),
+        Command::Pull(flags) => transfer::run(flags, settings),
+        Command::Share { common, output, resolution } => {
+            Run::new(common, settings).share(&output, &resolution)
+        }
+        Command::Token(command) => tokens::run(command, &settings),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "brepress", &mut script);
@@ -52,17 +59,19 @@ fn ends_in(path: &Path, endings: &[&str]) -> bool {
     path.extension().is_some_and(|ending| endings.iter().any(|each| ending.eq_ignore_ascii_case(each)))
 }
 
-fn is_mra(path: &Path) -> bool {
+pub fn is_mra(path: &Path) -> bool {
     ends_in(path, &["mra"])
 }
 
+pub fn print_result(as_json: bool, json: &Value, text: &str) -> Result<()> {
+    let result = if as_json { format!("{json:#}\n") } else { text.to_owned() };
+    Ok(stdout().write_all(result.as_bytes())?)
+}
+
 impl Run {
-    fn new(common: Common, mut settings: Settings) -> Self {
-        let status = Status::new(common.quiet);
+    fn new(common: Common, settings: Settings) -> Self {
+        let (status, mut settings) = (Status::new(common.quiet), common.applied_to(settings));
         settings.on_progress = Some(status.listener());
-        settings.jobs = common.jobs.map_or(settings.jobs, usize::from);
-        settings.part_timeout = common.part_timeout.unwrap_or(settings.part_timeout);
-        settings.allow_outside_references = common.allow_outside_references;
         Self { common, settings, status }
     }
 
@@ -73,8 +82,7 @@ impl Run {
 
     fn finish(self, warnings: &[String], json: Value, text: &str) -> Result<()> {
         self.status.finish(warnings);
-        let result = if self.common.json { format!("{json:#}\n") } else { text.to_owned() };
-        Ok(stdout().write_all(result.as_bytes())?)
+        print_result(self.common.json, &json, text)
     }
 
     fn build(mut self, output: Option<PathBuf>, rules: &RuleFlags) -> Result<()> {
@@ -139,7 +147,11 @@ impl Run {
         }
         let model = Model::open(&self.common.model, &self.settings)?;
         // The warnings of a stored build were shown when it was made.
-        let warnings = if is_mra(&self.common.model) { Vec::new() } else { model.warnings()? };
+        let mut warnings = if is_mra(&self.common.model) { Vec::new() } else { model.warnings()? };
+        let finest = model.select(&Resolution::new(Detail::Level(0)).or_finest())?.extent();
+        if resolution.takes_what_is_there() && finest.deviation > 0.0 {
+            warnings.push(format!("{} lacks some detail of the original", self.common.model.display()));
+        }
         self.write(&model, &resolution.resolution(Detail::Level(0)), output, warnings, &[])
     }
 
@@ -162,6 +174,35 @@ impl Run {
         self.finish(&[], json, &tables::restored(output, &outcome))
     }
 
+    fn share(self, output: &Path, resolution: &ResolutionFlags) -> Result<()> {
+        ensure!(is_mra(output), "cannot write {}: a shared copy is written as .mra", output.display());
+        let is_source = output
+            .canonicalize()
+            .is_ok_and(|path| self.common.model.canonicalize().is_ok_and(|model| model == path));
+        ensure!(
+            !is_source,
+            "cannot write {}: it is the model itself, which would lose its detail",
+            output.display()
+        );
+        check_output(output)?;
+        let (model, resolution) =
+            (Model::open(&self.common.model, &self.settings)?, resolution.resolution(Detail::Level(0)));
+        let (copy, selection) = (model.share(&resolution)?, model.select(&resolution)?);
+        copy.save(output)?;
+        let finest = |model: &Model| model.select(&Resolution::new(Detail::Level(0))).map(|all| all.extent());
+        let (shared, original, withheld) =
+            (finest(&copy)?, finest(&model)?, model.max_level() - copy.max_level());
+        let text = format!(
+            "Wrote {}: {}; {withheld} of {} features are withheld\n",
+            tables::printable(&output.to_string_lossy()),
+            tables::extent(&shared, &original),
+            model.max_level(),
+        );
+        let json = json!({"output": output.to_string_lossy(), "selection": shared, "original": original, "withheld": withheld, "max_level": copy.max_level()});
+        let warning = (!selection.is_within_budget()).then(|| tables::over_budget(&selection.extent()));
+        self.finish(warning.as_slice(), json, &text)
+    }
+
     fn write(
         self,
         model: &Model,
@@ -175,8 +216,7 @@ impl Run {
         let (extent, original) =
             (selection.extent(), model.select(&Resolution::new(Detail::Level(0)))?.extent());
         if !selection.is_within_budget() {
-            warnings
-                .insert(0, format!("the budget of facets cannot be met: the fewest is {}", extent.facets));
+            warnings.insert(0, tables::over_budget(&extent));
         }
         let text = format!(
             "Wrote {}: {}\n",

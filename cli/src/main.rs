@@ -2,10 +2,14 @@
 
 mod arguments;
 mod commands;
+mod http;
 mod progress;
 mod rules;
+mod serve;
 mod tables;
 mod tally;
+mod tokens;
+mod transfer;
 
 use std::process::ExitCode;
 

@@ -31,6 +31,11 @@ impl Status {
                     bar.set_position(done);
                     "{spinner} Simplifying {bar:32} {human_pos}/{human_len} faces {elapsed}"
                 }
+                Progress::Fetching { done, total } => {
+                    bar.set_length(total);
+                    bar.set_position(done);
+                    "{spinner} Fetching {bar:32} {decimal_bytes}/{decimal_total_bytes} {decimal_bytes_per_sec} {eta}"
+                }
                 _ => "{spinner} Writing {elapsed}",
             };
             bar.set_style(

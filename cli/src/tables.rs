@@ -31,7 +31,7 @@ fn measure(value: f64) -> String {
 }
 
 /// Columns whose heading starts with `>` are aligned right.
-fn table(headings: &[&str], rows: Vec<Vec<String>>) -> String {
+pub fn table(headings: &[&str], rows: Vec<Vec<String>>) -> String {
     let titles = headings.iter().map(|heading| heading.trim_start_matches('>').to_owned()).collect();
     let rows: Vec<Vec<String>> = [titles]
         .into_iter()
@@ -76,6 +76,10 @@ pub fn extent(extent: &Extent, original: &Extent) -> String {
         share(extent.facets, original.facets),
         measure(extent.deviation),
     )
+}
+
+pub fn over_budget(extent: &Extent) -> String {
+    format!("the budget of facets cannot be met: the fewest is {}", extent.facets)
 }
 
 fn headline(name: &str, summary: &Summary) -> String {

@@ -21,6 +21,8 @@
 mod assembly;
 mod brep;
 mod build;
+#[doc(hidden)]
+pub mod display;
 mod error;
 mod exchange;
 mod facets;
@@ -43,4 +45,5 @@ pub use exchange::check_output;
 pub use model::{Model, Selection};
 pub use recognize::Kind;
 pub use rules::Rules;
+pub use store::{Existing, Pulled, Remote, pull};
 pub use units::parse_length;

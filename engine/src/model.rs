@@ -1,12 +1,13 @@
 //! The engine's front door: open or build a model, select a resolution, export it.
 
 use std::io::Write;
+use std::ops::Range;
 use std::path::Path;
 use std::time::Duration;
 
 use rayon::prelude::*;
 
-use crate::assembly::{Choice, Scene, choose};
+use crate::assembly::{Choice, Scene};
 use crate::build::{Export, Pool, build_archive, restore_parts};
 use crate::exchange::{Output, OutputFormat, Sniffed, sniff, write_glb, write_stl};
 use crate::report::{self, Extent, FeatureList, Restoration, Summary, Swatch};
@@ -18,7 +19,7 @@ const WRITE_PATIENCE: Duration = Duration::from_secs(900);
 
 /// An assembly at every resolution.
 pub struct Model {
-    archive: Archive,
+    pub(crate) archive: Archive,
 }
 
 /// A [`Model`] at one resolution. Its geometry is read when it is exported.
@@ -45,8 +46,30 @@ impl Model {
 
     /// Writes the model as a `.mra` file.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        let bytes = self.archive.bytes()?;
+        let bytes = self.read(0..self.size())?;
         Output::write(path.as_ref(), |out| out.write_all(&bytes))
+    }
+
+    /// The size of the model's `.mra` file, in bytes.
+    pub fn size(&self) -> u64 {
+        self.archive.length()
+    }
+
+    /// Some bytes of the model's `.mra` file.
+    pub fn read(&self, range: Range<u64>) -> Result<Vec<u8>, Error> {
+        self.archive.read(range.start, range.end.saturating_sub(range.start))
+    }
+
+    /// A short text that is the same for two models only if their files are.
+    pub fn fingerprint(&self) -> String {
+        self.archive.fingerprint()
+    }
+
+    /// A copy whose finest level is this resolution. It holds nothing of the finer features, and numbers
+    /// its levels from 0. A part has the detail of its finest instance.
+    pub fn share(&self, resolution: &Resolution) -> Result<Self, Error> {
+        let withheld = self.archive.choose(resolution)?.finest(&self.archive.catalogue);
+        Ok(Self { archive: self.archive.shared(&withheld)? })
     }
 
     /// The coarsest level, which is the number of MR-features.
@@ -97,10 +120,7 @@ impl Model {
 
     /// Chooses a resolution.
     pub fn select(&self, resolution: &Resolution) -> Result<Selection<'_>, Error> {
-        Ok(Selection {
-            archive: &self.archive,
-            choice: choose(&self.archive.tree, &self.archive.catalogue, resolution)?,
-        })
+        Ok(Selection { archive: &self.archive, choice: self.archive.choose(resolution)? })
     }
 }
 

@@ -57,13 +57,8 @@ fn iges_and_brep_go_out_and_come_back_in() {
 
 #[test]
 fn a_mirrored_placement_is_baked_right_side_out() {
-    let (desk, mut document) = (Desk::new(), Document::default());
-    let part = document.part("plate", 0, &drilled_plate());
-    document.assembly("pair", [200.0, 777.0].map(|z| (part, DAffine3::from_translation(DVec3::Z * z))));
-    brepress_kernel::write(&document.0, &desk.path("pair.brep"), Format::Brep).unwrap();
-    let text = desk.text("pair.brep");
-    let row = text.lines().find(|line| line.trim().ends_with(" 777")).unwrap();
-    desk.write("pair.brep", text.replace(row, "0 0 -1 777"));
+    let desk = Desk::new();
+    write_mirrored_pair(&desk, "pair.brep");
     desk.run("export pair.brep -o out.step");
     let result = desk.document("out.step");
     assert_close(volume(&result), 2.0 * DRILLED_PLATE);

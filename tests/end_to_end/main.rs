@@ -2,9 +2,14 @@
 
 mod analysis;
 mod bad_input;
+mod browser;
 mod exchange;
 mod main_job;
+mod network;
 mod options;
+mod pulling;
+mod secrecy;
+mod serving;
 mod workers;
 
 use std::path::{Path, PathBuf};
@@ -13,6 +18,7 @@ use std::sync::OnceLock;
 
 use brepress_assemblies::{Document, Solid};
 use brepress_kernel::{FlatDocument, FlatProduct, Format, Shape};
+use glam::{DAffine3, DVec3};
 
 /// A scratch folder that commands run in.
 struct Desk(tempfile::TempDir);
@@ -120,6 +126,17 @@ fn streams(output: Output) -> (Option<i32>, String, String) {
 
 fn drilled_plate() -> Solid {
     Solid::block([0.0; 3], [100.0, 60.0, 10.0]).without(Solid::rod([30.0, 30.0], 5.0, [0.0, 10.0]))
+}
+
+/// Writes two drilled plates as BREP, which can hold the mirror that places the second.
+fn write_mirrored_pair(desk: &Desk, name: &str) {
+    let mut document = Document::default();
+    let part = document.part("plate", 0, &drilled_plate());
+    document.assembly("pair", [200.0, 777.0].map(|z| (part, DAffine3::from_translation(DVec3::Z * z))));
+    brepress_kernel::write(&document.0, &desk.path(name), Format::Brep).unwrap();
+    let text = desk.text(name);
+    let row = text.lines().find(|line| line.trim().ends_with(" 777")).unwrap();
+    desk.write(name, text.replace(row, "0 0 -1 777"));
 }
 
 const DRILLED_PLATE: f64 = 60_000.0 - 250.0 * std::f64::consts::PI;

@@ -7,6 +7,7 @@ use petgraph::Direction;
 use petgraph::graph::{DiGraph, NodeIndex};
 use serde::{Deserialize, Serialize};
 
+use crate::brep::tolerance::RESOLUTION;
 use crate::facets::Quality;
 use crate::reduce::{Counts, Feature, Record, Reduced};
 
@@ -16,6 +17,9 @@ pub(crate) struct PartEntry {
     pub coarsest: Counts,
     /// In the order of removal: any level removes the first few.
     pub features: Vec<Feature>,
+    /// In a shared copy, a bound on how far the finest body is from the original. It has its own chunk.
+    #[serde(skip)]
+    pub withheld: f64,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -31,7 +35,7 @@ impl PartEntry {
     }
 
     pub fn deviation(&self, removed: usize) -> f64 {
-        self.features[..removed].iter().map(|feature| feature.deviation).fold(0.0, f64::max)
+        self.features[..removed].iter().map(|feature| feature.deviation).fold(self.withheld, f64::max)
     }
 }
 
@@ -70,9 +74,27 @@ impl Catalogue {
         let entries = parts.iter_mut().zip(sequences).map(|(reduced, sequence)| {
             reorder(&mut reduced.features, &sequence);
             let features = reduced.features.iter().map(|(feature, _)| feature.clone()).collect();
-            PartEntry { quality: reduced.quality, coarsest: reduced.counts, features }
+            PartEntry { quality: reduced.quality, coarsest: reduced.counts, features, withheld: 0.0 }
         });
         Self { parts: entries.collect(), order }
+    }
+
+    /// As if the first `withheld[part]` features of each part had never been there.
+    pub fn without(&self, withheld: &[usize]) -> Self {
+        let entry = |(part, &count): (&PartEntry, &usize)| {
+            let renumbered = |feature: &Feature| Feature {
+                after: feature.after.iter().filter_map(|earlier| earlier.checked_sub(count as u32)).collect(),
+                ..feature.clone()
+            };
+            // The exact figure would be a dimension of what is withheld.
+            let bound =
+                part.deviation(count).max(if count > 0 { RESOLUTION } else { 0.0 }).log2().ceil().exp2();
+            let features = part.features[count..].iter().map(renumbered).collect();
+            PartEntry { quality: part.quality, coarsest: part.coarsest, features, withheld: bound }
+        };
+        let order =
+            self.steps().filter(|&(part, index)| index >= withheld[part]).map(|(part, _)| part as u32);
+        Self { parts: self.parts.iter().zip(withheld).map(entry).collect(), order: order.collect() }
     }
 
     pub fn is_well_formed(&self) -> bool {

@@ -5,7 +5,7 @@ mod paths;
 mod select;
 mod tree;
 
-pub(crate) use catalogue::Catalogue;
+pub(crate) use catalogue::{Catalogue, PartEntry};
 pub(crate) use select::{Choice, choose};
 pub use select::{Detail, Resolution};
 pub(crate) use tree::{Content, Instance, Product, Scene, Tree};

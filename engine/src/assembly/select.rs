@@ -30,6 +30,9 @@ pub enum Detail {
 pub struct Resolution {
     detail: Detail,
     exceptions: Vec<(String, Mode)>,
+    /// Exceptions for single instances, by their positions in each assembly from the root down.
+    singles: Vec<(Vec<usize>, Mode)>,
+    or_finest: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -42,7 +45,7 @@ enum Mode {
 impl Resolution {
     /// The same detail for everything.
     pub fn new(detail: Detail) -> Self {
-        Self { detail, exceptions: Vec::new() }
+        Self { detail, exceptions: Vec::new(), singles: Vec::new(), or_finest: false }
     }
 
     /// Keeps the matching instances exact.
@@ -58,6 +61,20 @@ impl Resolution {
         self.exceptions.push((glob.to_owned(), Mode::Coarse));
         self
     }
+
+    /// Where a partly pulled file lacks the detail, takes the finest that it has instead of failing.
+    #[must_use]
+    pub fn or_finest(self) -> Self {
+        Self { or_finest: true, ..self }
+    }
+
+    /// For the viewer, since names can be empty or ambiguous. It is no part of the stable API.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn single(mut self, positions: Vec<usize>, full: bool) -> Self {
+        self.singles.push((positions, if full { Mode::Full } else { Mode::Coarse }));
+        self
+    }
 }
 
 /// A tree whose parts are variants: a part of the model, and how many features it has lost.
@@ -70,8 +87,23 @@ pub(crate) struct Choice {
     pub within_budget: bool,
 }
 
-pub(crate) fn choose(tree: &Tree, catalogue: &Catalogue, resolution: &Resolution) -> Result<Choice, Error> {
-    let marked = mark(tree, &resolution.exceptions)?;
+impl Choice {
+    /// For each part, the fewest features that any of its instances loses.
+    pub fn finest(&self, catalogue: &Catalogue) -> Vec<usize> {
+        let mut finest: Vec<_> = catalogue.parts.iter().map(|part| part.features.len()).collect();
+        self.variants.iter().for_each(|&(part, removed)| finest[part] = finest[part].min(removed));
+        finest
+    }
+}
+
+/// `missing` tells how many features of a part the file cannot bring back.
+pub(crate) fn choose(
+    tree: &Tree,
+    catalogue: &Catalogue,
+    resolution: &Resolution,
+    missing: impl Fn(usize) -> usize,
+) -> Result<Choice, Error> {
+    let marked = mark(tree, resolution)?;
     let modes = &marked.leaves;
     let mut usual_uses = vec![0; catalogue.parts.len()];
     let mut facets = 0_i64;
@@ -112,10 +144,11 @@ pub(crate) fn choose(tree: &Tree, catalogue: &Catalogue, resolution: &Resolution
             .map(|part| part.features.iter().take_while(|f| f.deviation <= bound).count())
             .collect(),
     };
+    let finest = |part| if resolution.or_finest { missing(part) } else { 0 };
     let (tree, variants) = share_equal(&marked, |leaf| match modes[leaf] {
-        (part, Mode::Full) => (part, 0),
+        (part, Mode::Full) => (part, finest(part)),
         (part, Mode::Coarse) => (part, catalogue.parts[part].features.len()),
-        (part, Mode::Usual) => (part, usual[part]),
+        (part, Mode::Usual) => (part, usual[part].max(finest(part))),
     });
     let (mut counts, mut deviation) = (Counts::default(), 0.0_f64);
     for (&(part, removed), (_, uses)) in variants.iter().zip(tree.part_uses(variants.len())) {
@@ -130,9 +163,14 @@ struct Marker<'a> {
     tree: &'a Tree,
     globs: Vec<(PathGlob, Mode)>,
     matched: Vec<bool>,
-    copies: HashMap<(usize, Mode, Vec<Vec<usize>>), usize>,
+    copies: HashMap<Visit<'a>, usize>,
     marked: Marked,
 }
+
+/// The exceptions for single instances at or below a product, with what is left of their paths.
+type Singles<'a> = Vec<(&'a [usize], Mode)>;
+/// All that decides a copy: the product, its mode, the globs' states and the singles.
+type Visit<'a> = (usize, Mode, Vec<Vec<usize>>, Singles<'a>);
 
 struct Marked {
     tree: Tree,
@@ -141,12 +179,18 @@ struct Marked {
     leaves: Vec<(usize, Mode)>,
 }
 
-fn mark(tree: &Tree, exceptions: &[(String, Mode)]) -> Result<Marked, Error> {
+fn mark(tree: &Tree, Resolution { exceptions, singles, .. }: &Resolution) -> Result<Marked, Error> {
     let globs: Vec<_> = exceptions.iter().map(|(text, mode)| (PathGlob::new(text), *mode)).collect();
     let (start, matched) = (vec![vec![0]; globs.len()], vec![false; globs.len()]);
     let marked = Marked { tree: Tree { products: Vec::new() }, origins: Vec::new(), leaves: Vec::new() };
     let mut marker = Marker { tree, globs, matched, copies: HashMap::new(), marked };
-    marker.visit(tree.root(), [&tree.label(tree.root()), ""], Mode::Usual, &start);
+    marker.visit(
+        tree.root(),
+        [&tree.label(tree.root()), ""],
+        Mode::Usual,
+        &start,
+        singles.iter().map(|(path, mode)| (&path[..], *mode)).collect(),
+    );
     if let Some(((text, _), _)) = exceptions.iter().zip(marker.matched).find(|(_, matched)| !matched) {
         let last = text.trim_end_matches('/').rsplit('/').next().unwrap_or_default();
         let names = tree.products.iter().map(|product| product.name.as_str());
@@ -159,24 +203,25 @@ fn mark(tree: &Tree, exceptions: &[(String, Mode)]) -> Result<Marked, Error> {
     Ok(marker.marked)
 }
 
-impl Marker<'_> {
+impl<'a> Marker<'a> {
     fn visit(
         &mut self,
         index: usize,
         [label, own_name]: [&str; 2],
         inherited: Mode,
         states: &[Vec<usize>],
+        singles: Singles<'a>,
     ) -> usize {
         let names = [label, own_name, &self.tree.label(index)];
         let states: Vec<_> =
             self.globs.iter().zip(states).map(|((glob, _), at)| glob.advance(at, &names)).collect();
-        let mut own = None;
+        let mut own = singles.iter().filter(|(path, _)| path.is_empty()).map(|(_, mode)| *mode).max();
         for (((glob, mode), at), matched) in self.globs.iter().zip(&states).zip(&mut self.matched) {
             if glob.is_matched(at) {
                 (own, *matched) = (own.max(Some(*mode)), true);
             }
         }
-        let key = (index, own.unwrap_or(inherited), states);
+        let key = (index, own.unwrap_or(inherited), states, singles);
         if let Some(&copy) = self.copies.get(&key) {
             return copy;
         }
@@ -188,11 +233,16 @@ impl Marker<'_> {
             }
             Content::Assembly(instances) => {
                 let labels = self.tree.labels(instances);
-                let copy = |(instance, label): (&Instance, String)| Instance {
-                    product: self.visit(instance.product, [&label, &instance.name], key.1, &key.2),
-                    ..instance.clone()
+                let copy = |(position, (instance, label)): (usize, (&Instance, String))| {
+                    let below = key
+                        .3
+                        .iter()
+                        .filter_map(|&(path, mode)| Some((path.strip_prefix(&[position])?, mode)));
+                    let names = [&label[..], &instance.name];
+                    let product = self.visit(instance.product, names, key.1, &key.2, below.collect());
+                    Instance { product, ..instance.clone() }
                 };
-                Content::Assembly(instances.iter().zip(labels).map(copy).collect())
+                Content::Assembly(instances.iter().zip(labels).enumerate().map(copy).collect())
             }
         };
         self.marked.tree.products.push(Product {

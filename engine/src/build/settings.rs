@@ -20,6 +20,13 @@ pub enum Progress {
         /// The faces of all parts.
         total: u64,
     },
+    /// A remote file is being fetched.
+    Fetching {
+        /// The bytes that have come.
+        done: u64,
+        /// The bytes that are needed.
+        total: u64,
+    },
     /// The output is being written.
     Writing,
 }

@@ -10,7 +10,7 @@ pub use self::colours::Swatch;
 pub(crate) use self::colours::coloured_by_kind;
 pub use self::restoration::{Restoration, Skipped};
 pub use self::walls::{Beam, Sheet};
-use crate::assembly::{Choice, Content, choose};
+use crate::assembly::{Choice, Content};
 use crate::reduce::Counts;
 use crate::store::Archive;
 use crate::{Detail, Error, Kind, Resolution};
@@ -24,7 +24,7 @@ const LEVEL_ROWS: usize = 8;
 pub struct Summary {
     /// The coarsest level.
     pub max_level: usize,
-    /// The finest level that the file holds: 0, unless it is a prefix of a longer file.
+    /// The finest level that the file holds: 0, unless it was pulled in part.
     pub min_level: usize,
     /// The size of the `.mra` file.
     pub bytes: u64,
@@ -170,8 +170,7 @@ pub struct Reason {
 }
 
 pub(crate) fn extent(archive: &Archive, choice: &Choice) -> Extent {
-    let mut finest: Vec<_> = archive.catalogue.parts.iter().map(|part| part.features.len()).collect();
-    choice.variants.iter().for_each(|&(part, removed)| finest[part] = finest[part].min(removed));
+    let finest = choice.finest(&archive.catalogue);
     let (faces, facets) = (choice.counts.faces, choice.counts.facets);
     Extent { faces, facets, bytes: archive.bytes_for(&finest), deviation: choice.deviation }
 }
@@ -186,7 +185,7 @@ pub(crate) fn summary(archive: &Archive) -> Result<Summary, Error> {
         (0..=LEVEL_ROWS).map(|row| min_level + (max_level - min_level) * row / LEVEL_ROWS).collect();
     rows.dedup();
     let row = |level| {
-        let choice = choose(tree, catalogue, &Resolution::new(Detail::Level(level)))?;
+        let choice = archive.choose(&Resolution::new(Detail::Level(level)))?;
         Ok(Level { level, extent: extent(archive, &choice) })
     };
     let parts = catalogue.parts.iter().zip(tree.part_uses(catalogue.parts.len())).map(

@@ -13,6 +13,7 @@ pub(super) type Checksum = [u8; 16];
 pub(super) const TREE: Tag = *b"TREE";
 pub(super) const BODIES: Tag = *b"BODY";
 pub(super) const CATALOGUE: Tag = *b"CATL";
+pub(super) const WITHHELD: Tag = *b"HELD";
 pub(super) const NOTES: Tag = *b"NOTE";
 pub(super) const INDEX: Tag = *b"INDX";
 pub(super) const RECORDS: Tag = *b"RECS";

@@ -5,7 +5,8 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::chunk::{self, Head, pack};
-use super::{IndexEntry, MAGIC, Notes, VERSION};
+use super::index::IndexEntry;
+use super::{Notes, header};
 use crate::assembly::{Catalogue, Tree};
 use crate::reduce::Reduced;
 
@@ -41,7 +42,7 @@ pub(crate) fn write(
     };
     let index: Vec<_> = steps.iter().zip(&records).filter_map(entry).collect();
 
-    let mut file = [&MAGIC[..], &VERSION.to_le_bytes(), &pack(chunk::TREE, &(tree, batch_sizes))?].concat();
+    let mut file = [header(), pack(chunk::TREE, &(tree, batch_sizes))?].concat();
     let middle =
         [pack(chunk::CATALOGUE, catalogue)?, pack(chunk::NOTES, notes)?, pack(chunk::INDEX, &index)?];
     bodies.iter().chain(&middle).chain(&records).for_each(|chunk| file.extend(chunk));

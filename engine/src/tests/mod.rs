@@ -10,6 +10,7 @@ mod restoring;
 mod selection;
 mod storage;
 mod thinning;
+mod transfer;
 
 use std::f64::consts::PI;
 

@@ -60,6 +60,7 @@ fn instances_of_one_part_can_differ() {
         (middle().full("rig/*/plate [v2]:2"), [1, 3, 1, 3]),
         (middle().coarse("rig/**").full("rig/**/right/plate*:1"), [0, 0, 3, 0]),
         (middle().full("rig").coarse("left"), [0, 0, 3, 3]),
+        (middle().single(vec![1], true).single(vec![1, 0], false), [1, 1, 0, 3]),
         (middle().coarse("left").full("l*t"), [3, 3, 1, 1]),
     ];
     for (resolution, expected) in cases {

@@ -3,13 +3,13 @@ use super::{PLATE, assert_close, disc, valid_volume};
 use crate::Kind::{Envelope, Fillet, Hole, Wall};
 use crate::{Detail, Error, Model, Resolution, Settings};
 
-fn saved(model: &Model) -> Vec<u8> {
+pub(super) fn saved(model: &Model) -> Vec<u8> {
     let folder = tempfile::tempdir().unwrap();
     model.save(folder.path().join("a.mra")).unwrap();
     std::fs::read(folder.path().join("a.mra")).unwrap()
 }
 
-fn opened(bytes: &[u8]) -> Result<Model, Error> {
+pub(super) fn opened(bytes: &[u8]) -> Result<Model, Error> {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, bytes).unwrap();
     Model::open(&file, &Settings::default())
