@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use brepress_engine::report::Feature;
-use brepress_engine::{Detail, Kind, Model, Resolution, Rules, Settings, check_output};
+use brepress_engine::{Detail, Kind, Model, Resolution, Rules, Selection, Settings, check_output};
 use clap::CommandFactory;
 use serde_json::{Value, json};
 
@@ -199,8 +199,7 @@ impl Run {
             model.max_level(),
         );
         let json = json!({"output": output.to_string_lossy(), "selection": shared, "original": original, "withheld": withheld, "max_level": copy.max_level()});
-        let warning = (!selection.is_within_budget()).then(|| tables::over_budget(&selection.extent()));
-        self.finish(warning.as_slice(), json, &text)
+        self.finish(&sharing_warnings(&selection), json, &text)
     }
 
     fn write(
@@ -226,6 +225,18 @@ impl Run {
         let json = json!({"output": output.to_string_lossy(), "selection": extent, "original": original, "walls": walls,  "warnings": warnings});
         self.finish(&warnings, json, &(text + &tables::walls(walls)))
     }
+}
+
+/// Where a recipient gets more than the flags seem to say.
+pub fn sharing_warnings(selection: &Selection) -> Vec<String> {
+    let mixed = selection.mixed_parts().into_iter();
+    let mixed =
+        mixed.map(|part| format!("'{part}' is shared in detail in one place, so all its instances are"));
+    (!selection.is_within_budget())
+        .then(|| tables::over_budget(&selection.extent()))
+        .into_iter()
+        .chain(mixed)
+        .collect()
 }
 
 fn check_export(output: &Path) -> Result<()> {

@@ -52,7 +52,10 @@ impl Status {
         self.bar.finish_and_clear();
         let label = console::style("warning:").for_stderr().yellow().bold();
         let more = (warnings.len() > MAX_WARNINGS).then(|| {
-            format!("and {} more, which 'brepress info --all' lists", warnings.len() - MAX_WARNINGS)
+            format!(
+                "and {} more; 'brepress info --all' lists those of a build",
+                warnings.len() - MAX_WARNINGS
+            )
         });
         for warning in warnings.iter().take(MAX_WARNINGS).chain(&more).filter(|_| !self.quiet) {
             eprintln!("{label} {}", printable(warning));

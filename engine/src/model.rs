@@ -1,5 +1,6 @@
 //! The engine's front door: open or build a model, select a resolution, export it.
 
+use std::collections::BTreeSet;
 use std::io::Write;
 use std::ops::Range;
 use std::path::Path;
@@ -133,6 +134,19 @@ impl Selection<'_> {
     /// False if a budget of facets was asked for, and even the coarsest level exceeds it.
     pub fn is_within_budget(&self) -> bool {
         self.choice.within_budget
+    }
+
+    /// The names of the parts whose instances differ in resolution.
+    pub fn mixed_parts(&self) -> Vec<String> {
+        let (catalogue, variants) = (&self.archive.catalogue, &self.choice.variants);
+        let (finest, names) =
+            (self.choice.finest(catalogue), self.archive.tree.part_uses(catalogue.parts.len()));
+        let mixed: BTreeSet<_> = variants
+            .iter()
+            .filter(|&&(part, removed)| removed > finest[part])
+            .map(|&(part, _)| names[part].0)
+            .collect();
+        mixed.into_iter().map(str::to_owned).collect()
     }
 
     pub(crate) fn scene(&self) -> Result<Scene, Error> {

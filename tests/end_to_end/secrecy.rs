@@ -108,3 +108,12 @@ fn a_shared_file_holds_no_withheld_geometry_and_all_the_rest() {
     desk.refuses("share pair.mra --level 1 -o ./pair.mra", &["lose its detail"]);
     assert_eq!(desk.command("share pair.mra -o c.mra").output().unwrap().status.code(), Some(2));
 }
+
+#[test]
+fn a_part_that_is_withheld_in_only_one_place_is_named() {
+    let desk = Desk::with_gearbox();
+    for command in ["share gearbox.mra -o b.mra", "token add gearbox.mra --tokens tokens.json"] {
+        let warnings = desk.run(&format!("{command} --coarse output-shaft")).1;
+        assert!(warnings.contains("'shaft'") && !warnings.contains("'housing'"), "{warnings}");
+    }
+}

@@ -13,7 +13,8 @@ use ureq::http::Uri;
 
 use self::store::{Grant, Store, folder_of};
 use crate::arguments::ResolutionFlags;
-use crate::commands::print_result;
+use crate::commands::{print_result, sharing_warnings};
+use crate::progress::Status;
 use crate::serve::LINK_PREFIX;
 use crate::tables;
 use crate::transfer::web_address;
@@ -82,7 +83,9 @@ pub fn run(command: TokenCommand, settings: &Settings) -> Result<()> {
     match command {
         TokenCommand::Add { model, file, name, expires, url, resolution } => {
             let opened = Model::open(&model, settings)?;
-            opened.select(&resolution.resolution(Detail::Level(0)))?;
+            let cap = resolution.resolution(Detail::Level(0));
+            opened.share(&cap)?;
+            Status::new(false).finish(&sharing_warnings(&opened.select(&cap)?));
             let token = store::new_token()?;
             let grant = Grant {
                 name,

@@ -20,10 +20,6 @@ async function start(): Promise<Viewer> {
     const removed = tree.parts[leaf.part].coarsest;
     if (stock.get(leaf.part, removed)) leaf.shown = removed;
   }
-  stage.onDrawn = () => {
-    performance.mark("first-picture");
-    stage.onDrawn = () => {};
-  };
   stage.show(assembly, stock, null);
   stage.fit(assembly.root);
   byId("title").textContent = assembly.root.label;

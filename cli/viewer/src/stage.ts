@@ -28,7 +28,7 @@ const RAISED_PIXELS = 36;
 export class Stage {
   /** Whether the user has moved the camera. */
   isTouched = false;
-  onDrawn = (): void => {};
+  private hasShownModel = false;
   private readonly renderer: WebGLRenderer;
   private readonly scene = new Scene();
   private readonly camera = new PerspectiveCamera(FIELD_OF_VIEW);
@@ -188,6 +188,14 @@ export class Stage {
     this.camera.far = distance + radius + nearest;
     this.camera.setViewOffset(width, height, 0, RAISED_PIXELS, width, height);
     this.renderer.render(this.scene, this.camera);
-    if (this.drawn.size > 0) this.onDrawn();
+    if (this.drawn.size > 0 && !this.hasShownModel) this.markFirstPicture();
+  }
+
+  /** Reading a pixel waits for the drawing, so that the mark is not early. */
+  private markFirstPicture(): void {
+    const gl = this.renderer.getContext();
+    gl.readPixels(0, 0, 1, 1, gl.RGBA, gl.UNSIGNED_BYTE, new Uint8Array(4));
+    performance.mark("first-picture");
+    this.hasShownModel = true;
   }
 }

@@ -20,7 +20,9 @@ pub(super) const RECORDS: Tag = *b"RECS";
 
 pub(super) const HEAD_LENGTH: usize = 24;
 /// Higher levels take several times as long, for files about 3% smaller.
-const COMPRESSION: i32 = 12;
+const RECORD_COMPRESSION: i32 = 12;
+/// The chunks before the records are few, and everyone waits for them.
+const BASE_COMPRESSION: i32 = 19;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Head {
@@ -53,7 +55,8 @@ pub(super) fn pack(tag: Tag, value: &impl Serialize) -> Result<Vec<u8>, String> 
     if bytes.len() > codec::MAX_BYTES {
         return Err("a part is larger than 2 GB".into());
     }
-    let payload = zstd::bulk::compress(&bytes, COMPRESSION).map_err(|error| error.to_string())?;
+    let level = if tag == RECORDS { RECORD_COMPRESSION } else { BASE_COMPRESSION };
+    let payload = zstd::bulk::compress(&bytes, level).map_err(|error| error.to_string())?;
     Ok([&tag[..], &(payload.len() as u32).to_le_bytes(), &checksum(tag, &payload), &payload].concat())
 }
 

@@ -143,6 +143,27 @@ fn a_shared_copy_has_the_coarser_levels_and_no_others() {
     assert!(saved(&GEARBOX.share(&level(0)).unwrap()) == saved(&GEARBOX));
 }
 
+/// Such leftovers would tell where a withheld feature was.
+fn unused_vertices(model: &Model) -> usize {
+    let count = |(part, entry): (usize, &crate::assembly::PartEntry)| {
+        let unused = |removed| {
+            let mut body = model.archive.body(part, removed).unwrap();
+            body.edges
+                .values()
+                .flat_map(|edge| [edge.start, edge.end])
+                .for_each(|end| _ = body.vertices.remove(&end));
+            body.vertices.len()
+        };
+        (0..=4).map(|quarter| unused(entry.features.len() * quarter / 4)).sum::<usize>()
+    };
+    model.archive.catalogue.parts.iter().enumerate().map(count).sum()
+}
+
+#[test]
+fn no_level_keeps_the_vertices_of_what_it_has_lost() {
+    assert_eq!(unused_vertices(&GEARBOX), 0);
+}
+
 #[test]
 fn a_shared_copy_can_be_refined_but_cannot_replace_a_finer_one() {
     let (model, output) = (rig(), tempfile::NamedTempFile::new().unwrap());

@@ -14,6 +14,17 @@ use crate::brep::{
 };
 use crate::facets::{Facets, Quality};
 
+/// Envelopes are most of what is sent first. Numbers on these grids compress, since their last bytes are
+/// zero and rounding noise no longer tells equal ones apart. Both stay well inside the kernel's tolerance,
+/// on parts of up to 50 m.
+const LENGTH_GRID: f64 = 1.0 / (1_u64 << 28) as f64;
+const DIRECTION_GRID: f64 = 1.0 / (1_u64 << 40) as f64;
+
+fn snapped(vector: DVec3, grid: f64) -> DVec3 {
+    // Adding zero turns -0 into 0.
+    (vector / grid).round() * grid + 0.0
+}
+
 #[derive(Clone, Default)]
 pub(crate) struct Polyhedron {
     pub points: Vec<DVec3>,
@@ -98,11 +109,15 @@ impl Polyhedron {
                     let edge = *edges.entry(ends).or_insert_with(|| {
                         let [origin, goal] = ends.map(|i| self.points[i]);
                         let [start, end] = ends.map(|i| {
-                            let vertex = Vertex { point: self.points[i], tolerance: RESOLUTION };
+                            let vertex =
+                                Vertex { point: snapped(self.points[i], LENGTH_GRID), tolerance: RESOLUTION };
                             *vertices.entry(i).or_insert_with(|| graph.add_vertex(vertex))
                         });
-                        let curve = Curve::Line { origin, direction: (goal - origin).normalize_or(DVec3::X) };
-                        let range = [0.0, origin.distance(goal)];
+                        let curve = Curve::Line {
+                            origin: snapped(origin, LENGTH_GRID),
+                            direction: self.direction(ends),
+                        };
+                        let range = [0.0, (origin.distance(goal) / LENGTH_GRID).round() * LENGTH_GRID];
                         graph.add_edge(Edge {
                             curve: Some(curve.into()),
                             range,
@@ -121,9 +136,17 @@ impl Polyhedron {
         faces
     }
 
+    fn direction(&self, [from, to]: [usize; 2]) -> DVec3 {
+        snapped((self.points[to] - self.points[from]).normalize_or(DVec3::X), DIRECTION_GRID)
+    }
+
+    /// Its origin and its x repeat the numbers of an edge, so they take next to no room in a file.
     fn frame(&self, ring: &[usize]) -> Frame {
         let z = self.fan(ring).map(|[a, b, c]| (b - a).cross(c - a)).sum::<DVec3>().normalize_or(DVec3::Z);
-        let x = z.any_orthonormal_vector();
-        Frame { origin: self.points[ring[0]], x, y: z.cross(x), z }
+        let ends = [ring[0].min(ring[1]), ring[0].max(ring[1])];
+        let along = (self.points[ends[1]] - self.points[ends[0]]).normalize_or_zero();
+        let x = along.reject_from_normalized(z).try_normalize().unwrap_or(z.any_orthonormal_vector());
+        let [x, y, z] = [x, z.cross(x), z].map(|axis| snapped(axis, DIRECTION_GRID));
+        Frame { origin: snapped(self.points[ends[0]], LENGTH_GRID), x, y, z }
     }
 }
