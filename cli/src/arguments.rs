@@ -6,6 +6,7 @@ use std::time::Duration;
 use brepress_engine::{Detail, Resolution, Settings, parse_length};
 use clap::{Args, FromArgMatches, Parser, Subcommand, ValueHint};
 
+use crate::meshing::MeshFlags;
 use crate::rules::RuleFlags;
 use crate::serve::ServeFlags;
 use crate::tokens::TokenCommand;
@@ -21,6 +22,7 @@ Examples:
   brepress simplify bracket.step --remove fillet,hole --max-size 6mm -o fea.step
   brepress simplify cover.step --remove wall -o midsurface.step
   brepress restore edited.step --from gearbox.mra --part housing -o detailed.step
+  brepress mesh cover.step --remove wall --size 2 -o cover.inp
   brepress view gearbox.mra
   brepress share gearbox.mra --level max -o supplier.mra
   brepress pull http://127.0.0.1:8080/ -o gearbox.mra";
@@ -85,6 +87,9 @@ pub enum Command {
         /// The file to write: .step, .iges, .brep, .stl or .glb
         #[arg(short, long, value_name = "FILE")]
         output: PathBuf,
+        /// Show each part's change in volume, centre of mass and inertia, as --preset and --json do
+        #[arg(long)]
+        mass: bool,
         #[command(flatten)]
         rules: RuleFlags,
         #[command(flatten)]
@@ -103,6 +108,20 @@ pub enum Command {
         /// The file to write: .step, .iges, .brep, .stl or .glb
         #[arg(short, long, value_name = "FILE")]
         output: PathBuf,
+    },
+    /// Mesh the surfaces for analysis. With flags that say what to remove, it simplifies first
+    Mesh {
+        #[command(flatten)]
+        common: Common,
+        /// The file to write: .stl, .msh, .vtu or .inp
+        #[arg(short, long, value_name = "FILE")]
+        output: PathBuf,
+        #[command(flatten)]
+        elements: MeshFlags,
+        #[command(flatten)]
+        rules: RuleFlags,
+        #[command(flatten)]
+        resolution: ResolutionFlags,
     },
     /// Serve a model, or a folder of .mra files, to browsers and to 'pull'. Prints the URL first
     Serve {

@@ -4,8 +4,7 @@ use std::io::{Write, stdout};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
-use brepress_engine::report::Feature;
-use brepress_engine::{Detail, Kind, Model, Resolution, Rules, Selection, Settings, check_output};
+use brepress_engine::{Detail, Model, Resolution, Rules, Selection, Settings, check_output};
 use clap::CommandFactory;
 use serde_json::{Value, json};
 
@@ -13,12 +12,12 @@ use crate::arguments::{Arguments, Command, Common, ResolutionFlags};
 use crate::progress::Status;
 use crate::rules::{RuleFlags, exact_kinds};
 use crate::tally::tally;
-use crate::{serve, tables, tokens, transfer};
+use crate::{analysis, serve, tables, tokens, transfer};
 
 /// One run of a command on one model.
-struct Run {
-    common: Common,
-    settings: Settings,
+pub struct Run {
+    pub common: Common,
+    pub settings: Settings,
     status: Status,
 }
 
@@ -34,11 +33,14 @@ pub fn run(arguments: Arguments, settings: Settings) -> Result<()> {
         Command::Export { common, output, resolution } => {
             Run::new(common, settings).export(&output, &resolution)
         }
-        Command::Simplify { common, output, rules, resolution } => {
-            Run::new(common, settings).simplify(&output, &rules, &resolution)
+        Command::Simplify { common, output, mass, rules, resolution } => {
+            Run::new(common, settings).simplify(&output, mass, &rules, &resolution)
         }
         Command::Restore { common, from, part, output } => {
             Run::new(common, settings).restore(&from, part.as_deref(), &output)
+        }
+        Command::Mesh { common, output, elements, rules, resolution } => {
+            Run::new(common, settings).mesh(&output, &elements, &rules, &resolution)
         }
         Command::Serve { common, flags } => serve::run(common, flags, false, settings),
         Command::View { common, flags } => serve::run(common, flags, true, settings),
@@ -55,7 +57,7 @@ pub fn run(arguments: Arguments, settings: Settings) -> Result<()> {
     }
 }
 
-fn ends_in(path: &Path, endings: &[&str]) -> bool {
+pub fn ends_in(path: &Path, endings: &[&str]) -> bool {
     path.extension().is_some_and(|ending| endings.iter().any(|each| ending.eq_ignore_ascii_case(each)))
 }
 
@@ -75,12 +77,12 @@ impl Run {
         Self { common, settings, status }
     }
 
-    fn built_with(&mut self, defaults: Rules, flags: &RuleFlags) -> Result<Model> {
+    pub fn built_with(&mut self, defaults: Rules, flags: &RuleFlags) -> Result<Model> {
         self.settings.rules = flags.apply(defaults)?;
         Ok(Model::build(&self.common.model, &self.settings)?)
     }
 
-    fn finish(self, warnings: &[String], json: Value, text: &str) -> Result<()> {
+    pub fn finish(self, warnings: &[String], json: Value, text: &str) -> Result<()> {
         self.status.finish(warnings);
         print_result(self.common.json, &json, text)
     }
@@ -96,7 +98,13 @@ impl Run {
         let model = self.built_with(Rules::default(), rules)?;
         model.save(&output)?;
         let summary = model.summary()?;
-        self.finish(&summary.warnings, json!(summary), &tables::built(&output, &summary))
+        let mut json = json!(summary);
+        json["assembly"] = json!(model.assembly_report());
+        self.finish(
+            &summary.warnings,
+            json,
+            &(tables::built(&output, &summary) + &analysis::assembly(model.assembly_report())),
+        )
     }
 
     fn info(self, all: bool, resolution: &ResolutionFlags) -> Result<()> {
@@ -152,17 +160,9 @@ impl Run {
         if resolution.takes_what_is_there() && finest.deviation > 0.0 {
             warnings.push(format!("{} lacks some detail of the original", self.common.model.display()));
         }
-        self.write(&model, &resolution.resolution(Detail::Level(0)), output, warnings, &[])
-    }
-
-    fn simplify(mut self, output: &Path, rules: &RuleFlags, resolution: &ResolutionFlags) -> Result<()> {
-        check_export(output)?;
-        let model = self.built_with(exact_kinds(), rules)?;
-        let (mut walls, mut warnings) = (model.features()?.features, model.warnings()?);
-        walls.retain(|feature| feature.kind == Kind::Wall);
-        let stays = |wall: &Feature| Some(format!("{} stays solid: {}", wall.part, wall.kept.as_ref()?.text));
-        warnings.extend(walls.iter().filter_map(stays));
-        self.write(&model, &resolution.resolution(Detail::Coarsest), output, warnings, &walls)
+        let selection = model.select(&resolution.resolution(Detail::Level(0)))?;
+        let (json, text) = self.write(&model, &selection, output, &mut warnings)?;
+        self.finish(&warnings, json, &text)
     }
 
     fn restore(self, from: &Path, part: Option<&str>, output: &Path) -> Result<()> {
@@ -202,15 +202,14 @@ impl Run {
         self.finish(&sharing_warnings(&selection), json, &text)
     }
 
-    fn write(
-        self,
+    /// Exports a selection, and returns the result as JSON and as text.
+    pub fn write(
+        &self,
         model: &Model,
-        resolution: &Resolution,
+        selection: &Selection,
         output: &Path,
-        mut warnings: Vec<String>,
-        walls: &[Feature],
-    ) -> Result<()> {
-        let selection = model.select(resolution)?;
+        warnings: &mut Vec<String>,
+    ) -> Result<(Value, String)> {
         selection.export(output, &self.settings)?;
         let (extent, original) =
             (selection.extent(), model.select(&Resolution::new(Detail::Level(0)))?.extent());
@@ -222,8 +221,10 @@ impl Run {
             tables::printable(&output.to_string_lossy()),
             tables::extent(&extent, &original)
         );
-        let json = json!({"output": output.to_string_lossy(), "selection": extent, "original": original, "walls": walls,  "warnings": warnings});
-        self.finish(&warnings, json, &(text + &tables::walls(walls)))
+        Ok((
+            json!({"output": output.to_string_lossy(), "selection": extent, "original": original, "warnings": warnings}),
+            text,
+        ))
     }
 }
 
@@ -239,7 +240,7 @@ pub fn sharing_warnings(selection: &Selection) -> Vec<String> {
         .collect()
 }
 
-fn check_export(output: &Path) -> Result<()> {
+pub fn check_export(output: &Path) -> Result<()> {
     ensure!(!is_mra(output), "cannot write {}: 'build' writes .mra files", output.display());
     Ok(check_output(output)?)
 }

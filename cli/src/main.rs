@@ -1,8 +1,10 @@
 //! The `brepress` command. Results go to stdout, and progress and warnings to stderr.
 
+mod analysis;
 mod arguments;
 mod commands;
 mod http;
+mod meshing;
 mod progress;
 mod rules;
 mod serve;

@@ -45,6 +45,24 @@ pub struct RuleFlags {
     /// Sort the levels by area, or by deviation for each facet saved [default: area]
     #[arg(long, value_name = "area|error", value_parser = checked("order"))]
     order: Option<String>,
+    /// Remove what is too small for the element size, keep what mates, and let no parts overlap
+    #[arg(long, value_name = "fea", value_parser = checked("preset"))]
+    preset: Option<String>,
+    /// The element size, for meshing and for the preset [default: a sixtieth of the model's diagonal]
+    #[arg(long, value_name = "LENGTH", value_parser = checked("size"))]
+    size: Option<String>,
+    /// Keep the features that touch another part or fit it, such as bolt holes and bearing seats
+    #[arg(long, value_name = "true|false", num_args = 0..=1, require_equals = true, default_missing_value = "true", value_parser = checked("keep-mating"))]
+    keep_mating: Option<String>,
+    /// What to do about removals that make parts overlap [default: report for simplify and mesh]
+    #[arg(long, value_name = "ignore|report|avoid", value_parser = checked("interference"))]
+    interference: Option<String>,
+    /// Leave out the instances that cannot be seen from outside
+    #[arg(long)]
+    drop_hidden: bool,
+    /// Leave out the parts whose diagonal is shorter
+    #[arg(long, value_name = "LENGTH", value_parser = checked("drop-smaller-than"))]
+    drop_smaller_than: Option<String>,
 }
 
 /// Makes a bad value an error of usage.
@@ -66,6 +84,7 @@ impl RuleFlags {
         let mut limits = self.max_size.clone();
         limits.sort_by_key(|limit| limit.contains('='));
         let options = [
+            ("preset", Vec::from_iter(self.preset.clone())),
             ("remove", joined(&self.remove)),
             ("max-size", limits),
             ("search", joined(&self.search)),
@@ -76,6 +95,11 @@ impl RuleFlags {
             ("wall-side", Vec::from_iter(self.wall_side.clone())),
             ("beams", Vec::from_iter(self.beams.then(|| "true".to_owned()))),
             ("order", Vec::from_iter(self.order.clone())),
+            ("size", Vec::from_iter(self.size.clone())),
+            ("keep-mating", Vec::from_iter(self.keep_mating.clone())),
+            ("interference", Vec::from_iter(self.interference.clone())),
+            ("drop-hidden", Vec::from_iter(self.drop_hidden.then(|| "true".to_owned()))),
+            ("drop-smaller-than", Vec::from_iter(self.drop_smaller_than.clone())),
             ("for-part", self.for_part.clone()),
         ];
         options
@@ -86,6 +110,21 @@ impl RuleFlags {
 
     pub fn is_given(&self) -> bool {
         self.rules.is_some() || !self.options().is_empty()
+    }
+
+    /// Whether any flag speaks of features, and not only of the element size or of whole parts.
+    pub fn names_features(&self) -> bool {
+        let is_about_features =
+            |(option, _): &(&str, String)| *option != "size" && !option.starts_with("drop-");
+        self.rules.is_some() || self.options().iter().any(is_about_features)
+    }
+
+    pub fn has_preset(&self) -> bool {
+        self.preset.is_some()
+    }
+
+    pub fn drops_parts(&self) -> bool {
+        self.drop_hidden || self.drop_smaller_than.is_some()
     }
 
     pub fn apply(&self, defaults: Rules) -> Result<Rules, Error> {

@@ -25,7 +25,7 @@ fn share(part: i64, whole: i64) -> String {
 }
 
 /// Three significant digits, without an exponent.
-fn measure(value: f64) -> String {
+pub fn measure(value: f64) -> String {
     let decimals = if value > 0.0 { (2.0 - value.log10().floor()).clamp(0.0, 6.0) } else { 0.0 };
     format!("{value:.*}", decimals as usize)
 }
@@ -56,7 +56,7 @@ pub fn table(headings: &[&str], rows: Vec<Vec<String>>) -> String {
     rows.iter().map(line).collect()
 }
 
-fn section(title: &str, headings: &[&str], mut rows: Vec<Vec<String>>, all: bool) -> String {
+pub fn section(title: &str, headings: &[&str], mut rows: Vec<Vec<String>>, all: bool) -> String {
     if rows.is_empty() {
         return String::new();
     }
@@ -186,7 +186,7 @@ fn reasons(features: &[Feature], all: bool) -> String {
     section(title, &[">count", "feature", "because"], rows.collect(), all)
 }
 
-fn faces(step_faces: &[u32]) -> String {
+pub fn faces(step_faces: &[u32]) -> String {
     const SHOWN: usize = 6;
     let numbers = step_faces.iter().take(SHOWN).map(|number| format!("#{number}"));
     let more = (step_faces.len() > SHOWN).then(|| format!("and {} more", step_faces.len() - SHOWN));

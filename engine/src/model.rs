@@ -9,11 +9,11 @@ use std::time::Duration;
 use rayon::prelude::*;
 
 use crate::assembly::{Choice, Scene};
-use crate::build::{Export, Pool, build_archive, restore_parts};
+use crate::build::{Export, Pool, build_archive, gauges, mass_changes, mesh_scene, restore_parts};
 use crate::exchange::{Output, OutputFormat, Sniffed, sniff, write_glb, write_stl};
-use crate::report::{self, Extent, FeatureList, Restoration, Summary, Swatch};
+use crate::report::{self, AssemblyReport, Extent, FeatureList, MassChange, Restoration, Summary, Swatch};
 use crate::store::Archive;
-use crate::{Error, Progress, Resolution, Settings};
+use crate::{Error, Mesh, MeshSettings, Progress, Resolution, Settings};
 
 /// Writing has hung if it takes this long, plus as long again for each 20,000 faces.
 const WRITE_PATIENCE: Duration = Duration::from_secs(900);
@@ -21,6 +21,7 @@ const WRITE_PATIENCE: Duration = Duration::from_secs(900);
 /// An assembly at every resolution.
 pub struct Model {
     pub(crate) archive: Archive,
+    assembly: AssemblyReport,
 }
 
 /// A [`Model`] at one resolution. Its geometry is read when it is exported.
@@ -34,7 +35,7 @@ impl Model {
     pub fn open(path: impl AsRef<Path>, settings: &Settings) -> Result<Self, Error> {
         let path = path.as_ref();
         if sniff(path)? == Sniffed::Mra {
-            Ok(Self { archive: Archive::open(path)? })
+            Ok(Self { archive: Archive::open(path)?, assembly: AssemblyReport::default() })
         } else {
             Self::build(path, settings)
         }
@@ -42,7 +43,7 @@ impl Model {
 
     /// Simplifies a STEP, IGES, BREP or `.mra` file afresh, by the settings' rules.
     pub fn build(path: impl AsRef<Path>, settings: &Settings) -> Result<Self, Error> {
-        Ok(Self { archive: build_archive(path.as_ref(), settings)? })
+        build_archive(path.as_ref(), settings).map(|(archive, assembly)| Self { archive, assembly })
     }
 
     /// Writes the model as a `.mra` file.
@@ -70,7 +71,7 @@ impl Model {
     /// its levels from 0. A part has the detail of its finest instance.
     pub fn share(&self, resolution: &Resolution) -> Result<Self, Error> {
         let withheld = self.archive.choose(resolution)?.finest(&self.archive.catalogue);
-        Ok(Self { archive: self.archive.shared(&withheld)? })
+        Ok(Self { archive: self.archive.shared(&withheld)?, assembly: AssemblyReport::default() })
     }
 
     /// The coarsest level, which is the number of MR-features.
@@ -81,6 +82,11 @@ impl Model {
     /// What the build carried through unsimplified, or could not read.
     pub fn warnings(&self) -> Result<Vec<String>, Error> {
         Ok(self.archive.notes()?.warnings)
+    }
+
+    /// The contacts, overlaps and dropped instances that this build found. An opened file has none.
+    pub fn assembly_report(&self) -> &AssemblyReport {
+        &self.assembly
     }
 
     /// The tree, the parts and a table of levels. This also checks every checksum in the file.
@@ -154,6 +160,16 @@ impl Selection<'_> {
         let body = |&(part, removed): &(usize, usize)| Ok((self.archive.body(part, removed)?, quality(part)));
         let bodies = self.choice.variants.par_iter().map(body).collect::<Result<_, Error>>()?;
         Ok(Scene { tree: self.choice.tree.clone(), bodies })
+    }
+
+    /// How each part's volume, centre of mass and inertia differ from those of the finest level.
+    pub fn mass_changes(&self, settings: &Settings) -> Result<Vec<MassChange>, Error> {
+        mass_changes(self.archive, &self.choice, settings)
+    }
+
+    /// Meshes the faces and wires for analysis.
+    pub fn mesh(&self, how: &MeshSettings, settings: &Settings) -> Result<Mesh, Error> {
+        mesh_scene(self.scene()?, &gauges(self.archive, &self.choice)?, how, settings)
     }
 
     /// Writes STEP, IGES, BREP, STL or GLB, by the path's ending.

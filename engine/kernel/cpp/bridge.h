@@ -28,6 +28,7 @@ namespace brepress {
 
 struct FlatBody;
 struct FlatDocument;
+struct Inertia;
 struct Measures;
 enum class Format : uint8_t;
 enum class Boolean : uint8_t;
@@ -46,6 +47,7 @@ void write(const FlatDocument& document, Path path, Format format);
 
 rust::String defect(const TopoDS_Shape& shape);
 Measures measure(const TopoDS_Shape& shape);
+rust::Vec<Inertia> inertias(const TopoDS_Shape& shape);
 
 Owned outline(rust::Slice<const double> corners);
 Owned disc(double radius);

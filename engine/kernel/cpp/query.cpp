@@ -19,6 +19,8 @@ namespace brepress {
 namespace {
 
 constexpr double kIntegrationError = 1e-9;
+// Reports show five digits, and each further one takes longer on splines.
+constexpr double kInertiaError = 1e-6;
 
 BRepCheck_Status first_fault(const Handle(BRepCheck_Result) & result) {
   if (result.IsNull()) return BRepCheck_NoError;
@@ -64,6 +66,20 @@ Measures measure(const TopoDS_Shape& shape) {
     measures.volume += properties.Mass();
   }
   return measures;
+}
+
+rust::Vec<Inertia> inertias(const TopoDS_Shape& shape) {
+  rust::Vec<Inertia> all;
+  for (TopExp_Explorer solid(shape, TopAbs_SOLID); solid.More(); solid.Next()) {
+    GProp_GProps properties;
+    BRepGProp::VolumeProperties(solid.Current(), properties, kInertiaError);
+    const gp_Pnt centre = properties.CentreOfMass();
+    const gp_Mat tensor = properties.MatrixOfInertia();
+    Inertia inertia{properties.Mass(), {centre.X(), centre.Y(), centre.Z()}, {}};
+    for (int i = 0; i < 9; ++i) inertia.tensor[i] = tensor(i / 3 + 1, i % 3 + 1);
+    all.push_back(inertia);
+  }
+  return all;
 }
 
 void silence_messages() { Message::DefaultMessenger()->ChangePrinters().Clear(); }

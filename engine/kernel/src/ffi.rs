@@ -107,6 +107,14 @@ mod bridge {
         area: f64,
     }
 
+    /// Of one solid with a density of 1. The tensor is about the centre.
+    #[derive(Clone, Copy, Debug)]
+    struct Inertia {
+        volume: f64,
+        centre: [f64; 3],
+        tensor: [f64; 9],
+    }
+
     #[namespace = ""]
     unsafe extern "C++" {
         type TopoDS_Shape = opencascade_sys::topo_ds::TopoDS_Shape;
@@ -126,6 +134,7 @@ mod bridge {
 
         fn defect(shape: &TopoDS_Shape) -> Result<String>;
         fn measure(shape: &TopoDS_Shape) -> Result<Measures>;
+        fn inertias(shape: &TopoDS_Shape) -> Result<Vec<Inertia>>;
 
         fn outline(corners: &[f64]) -> Result<UniquePtr<TopoDS_Shape>>;
         fn disc(radius: f64) -> Result<UniquePtr<TopoDS_Shape>>;

@@ -13,7 +13,7 @@ use std::sync::{Mutex, PoisonError};
 
 pub use ffi::{
     Boolean, FlatBody, FlatCoedge, FlatDocument, FlatEdge, FlatFace, FlatInstance, FlatLoop, FlatProduct,
-    FlatVertex, Format, Measures,
+    FlatVertex, Format, Inertia, Measures,
 };
 pub use shape::Shape;
 

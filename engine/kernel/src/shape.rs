@@ -3,7 +3,7 @@
 use cxx::UniquePtr;
 use opencascade_sys::topo_ds::TopoDS_Shape;
 
-use crate::{Boolean, FlatBody, Measures, Result, call, ffi};
+use crate::{Boolean, FlatBody, Inertia, Measures, Result, call, ffi};
 
 /// A shape held by the kernel.
 pub struct Shape(UniquePtr<TopoDS_Shape>);
@@ -34,6 +34,11 @@ impl Shape {
     /// The volume of the solids and the area of the faces.
     pub fn measure(&self) -> Result<Measures> {
         call(|| ffi::measure(&self.0))
+    }
+
+    /// The mass properties of each solid.
+    pub fn inertias(&self) -> Result<Vec<Inertia>> {
+        call(|| ffi::inertias(&self.0))
     }
 
     /// A polygon in the XY plane.

@@ -2,10 +2,11 @@
 
 mod catalogue;
 mod paths;
+mod prune;
 mod select;
 mod tree;
 
 pub(crate) use catalogue::{Catalogue, PartEntry};
 pub(crate) use select::{Choice, choose};
 pub use select::{Detail, Resolution};
-pub(crate) use tree::{Content, Instance, Product, Scene, Tree};
+pub(crate) use tree::{Content, Instance, Placed, Product, Scene, Tree};

@@ -150,6 +150,25 @@ impl Tree {
         self.products[product].name.trim().replace('/', "_")
     }
 
+    /// The instance path of each of [`Self::placed_parts`].
+    pub fn placed_paths(&self) -> Vec<String> {
+        let (mut paths, mut pending) = (Vec::new(), vec![(self.root(), self.label(self.root()))]);
+        while let Some((product, path)) = pending.pop() {
+            let Content::Assembly(instances) = &self.products[product].content else {
+                paths.push(path);
+                continue;
+            };
+            pending.extend(
+                instances
+                    .iter()
+                    .zip(self.labels(instances))
+                    .rev()
+                    .map(|(i, label)| (i.product, format!("{path}/{label}"))),
+            );
+        }
+        paths
+    }
+
     pub fn placed_parts(&self) -> Vec<Placed> {
         let (mut placed, mut pending) = (Vec::new(), vec![(self.root(), DAffine3::IDENTITY)]);
         while let Some((product, placement)) = pending.pop() {

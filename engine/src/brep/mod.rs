@@ -1,5 +1,6 @@
 //! Boundary representation as plain data: geometry, topology, and edits that can be undone.
 
+mod absorb;
 mod body;
 mod bounds;
 mod coincide;

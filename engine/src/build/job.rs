@@ -3,7 +3,8 @@
 use std::ffi::OsString;
 use std::path::Path;
 
-use brepress_kernel::Format;
+use brepress_kernel::{Format, Shape};
+use glam::{DMat3, DVec3};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -32,6 +33,8 @@ pub(super) fn answer(request: &[u8]) -> Result<Vec<u8>, String> {
         Some((&Simplify::TAG, job)) => run::<Simplify>(job),
         Some((&Export::TAG, job)) => run::<Export>(job),
         Some((&Restore::TAG, job)) => run::<Restore>(job),
+        Some((&Sew::TAG, job)) => run::<Sew>(job),
+        Some((&Weigh::TAG, job)) => run::<Weigh>(job),
         _ => Err("an unknown job".into()),
     }
 }
@@ -107,5 +110,36 @@ impl Job for Restore {
 
     fn run(self) -> Result<Restored, String> {
         restore(&self.stored, self.edited)
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Sew(pub Body);
+
+impl Job for Sew {
+    const TAG: u8 = 5;
+    type Output = Body;
+
+    fn run(self) -> Result<Body, String> {
+        crate::mesh::sew(&self.0)
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Weigh(pub Body);
+
+impl Job for Weigh {
+    const TAG: u8 = 6;
+    /// Each solid's volume, its centre, and its tensor of inertia about that.
+    type Output = Vec<(f64, DVec3, DMat3)>;
+
+    fn run(self) -> Result<Self::Output, String> {
+        let solids = Shape::from_flat(&self.0.to_flat())
+            .and_then(|shape| shape.inertias())
+            .map_err(|error| error.0)?;
+        Ok(solids
+            .iter()
+            .map(|solid| (solid.volume, solid.centre.into(), DMat3::from_cols_array(&solid.tensor)))
+            .collect())
     }
 }

@@ -1,13 +1,18 @@
 //! The pipeline from a CAD file to a model, and the worker processes that run it.
 
+mod fitting;
 mod job;
+mod meshing;
 mod pipeline;
 mod restoring;
 mod settings;
+mod weighing;
 mod worker;
 
 pub(crate) use job::Export;
+pub(crate) use meshing::{gauges, mesh_scene};
 pub(crate) use pipeline::build_archive;
 pub(crate) use restoring::restore_parts;
 pub use settings::{Progress, Settings};
+pub(crate) use weighing::mass_changes;
 pub(crate) use worker::Pool;

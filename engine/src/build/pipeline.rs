@@ -1,6 +1,7 @@
 //! Import, simplify each part, order the features, and lay out the file.
 
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
@@ -8,18 +9,25 @@ use std::time::Duration;
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
 use super::job::{Import, Simplify};
-use super::{Pool, Progress, Settings};
-use crate::assembly::{Catalogue, Scene};
+use super::{Pool, Progress, Settings, fitting};
+use crate::assembly::{Catalogue, Placed, Scene};
 use crate::brep::Body;
 use crate::exchange::{Imported, Sniffed, sniff};
+use crate::mating::{Overlap, overlaps};
+use crate::mesh::SIZE_SHARE;
+use crate::recover::recover;
 use crate::reduce::{Feature, Reduced};
-use crate::rules::{Order, Way};
+use crate::report::AssemblyReport;
+use crate::rules::{Interference, Need, Order, Way};
 use crate::store::{self, Archive, Notes};
 use crate::{Error, Rules};
 
 /// Reading has hung if it takes this long, plus as long again for each 10 MB. Real files take a
 /// second or two for each MB, and compressed ones ten times that.
 const READ_PATIENCE: Duration = Duration::from_secs(900);
+
+/// A feature that is kept for room can uncover another removal that takes the same room.
+const RETRIES: usize = 4;
 
 /// Any model at the finest detail that it has.
 pub(super) fn load_scene(path: &Path, pool: &Pool, settings: &Settings) -> Result<Imported, Error> {
@@ -43,16 +51,31 @@ pub(super) fn load_scene(path: &Path, pool: &Pool, settings: &Settings) -> Resul
     pool.run(job, READ_PATIENCE.mul_f64(1.0 + tens_of_megabytes)).map_err(|cause| Error::read(path, cause))
 }
 
-pub(crate) fn build_archive(path: &Path, settings: &Settings) -> Result<Archive, Error> {
+pub(crate) fn build_archive(path: &Path, settings: &Settings) -> Result<(Archive, AssemblyReport), Error> {
     let pool = Pool::new(settings);
-    let Imported { scene, mut warnings } = load_scene(path, &pool, settings)?;
-    let (diagonal, Scene { tree, bodies }) =
-        (if scene.bodies.len() > 1 { scene.diagonal() } else { 0.0 }, scene);
-    let uses = tree.part_uses(bodies.len());
-    let named: Vec<_> = uses.iter().zip(&bodies).map(|((name, _), (body, _))| (*name, body)).collect();
-    let rules = settings.rules.for_parts(&named)?;
-    let work = bodies.into_iter().map(|(body, _)| body).zip(&rules).collect();
-    let mut parts = simplify_all(work, diagonal, &pool, settings)?;
+    let Imported { mut scene, mut warnings } = load_scene(path, &pool, settings)?;
+    let (diagonal, uses) = (scene.diagonal(), scene.tree.part_uses(scene.bodies.len()));
+    let named: Vec<_> = uses.iter().zip(&scene.bodies).map(|((name, _), (body, _))| (*name, body)).collect();
+    let mut rules = settings.rules.for_parts(&named, SIZE_SHARE * diagonal)?;
+    let mut report = fitting::prepare(&mut scene, &settings.rules, &mut rules)?;
+    let Scene { tree, bodies } = scene;
+    let (uses, diagonal) = (tree.part_uses(bodies.len()), if bodies.len() > 1 { diagonal } else { 0.0 });
+    let simplify = |work: Vec<(Body, &Rules)>| simplify_all(work, diagonal, &pool, settings);
+    let mut parts = simplify(bodies.into_iter().map(|(body, _)| body).zip(&rules).collect())?;
+    let avoids = settings.rules.interference == Interference::Avoid;
+    if settings.rules.interference != Interference::Ignore
+        && uses.iter().map(|(_, count)| count).sum::<i64>() > 1
+    {
+        let found = make_room(
+            &mut parts,
+            &mut rules,
+            &tree.placed_parts(),
+            if avoids { RETRIES } else { 0 },
+            simplify,
+        )?;
+        report.interferences = fitting::described(&found, &parts, &tree);
+    }
+    warnings.extend(fitting::warnings(&report, avoids));
     drop(pool);
     settings.report(Progress::Writing);
     warnings.extend(Rules::idle_options(&rules));
@@ -67,7 +90,40 @@ pub(crate) fn build_archive(path: &Path, settings: &Settings) -> Result<Archive,
     let notes =
         Notes { warnings, kept: parts.iter_mut().map(|part| std::mem::take(&mut part.kept)).collect() };
     let bytes = store::write(&tree, &catalogue, &parts, &notes).map_err(|cause| Error::read(path, cause))?;
-    Archive::from_bytes(bytes, path)
+    Ok((Archive::from_bytes(bytes, path)?, report))
+}
+
+/// Simplifies the parts that overlap others again, with those features kept. Returns what still overlaps.
+fn make_room(
+    parts: &mut [Reduced],
+    rules: &mut [Rules],
+    placed: &[Placed],
+    retries: usize,
+    simplify: impl Fn(Vec<(Body, &Rules)>) -> Result<Vec<Reduced>, Error>,
+) -> Result<Vec<Overlap>, Error> {
+    let mut found = overlaps(parts, placed);
+    for _ in 0..retries {
+        let again: BTreeSet<_> = found.iter().map(|overlap| overlap.part).collect();
+        if again.is_empty() {
+            break;
+        }
+        for overlap in &found {
+            overlap
+                .faces
+                .iter()
+                .for_each(|(face, sources)| rules[overlap.part].require(*face, sources, Need::Room));
+        }
+        let original = |part: &Reduced| {
+            recover(part.coarsest.clone(), part.features.iter().rev().map(|(_, record)| record.clone()))
+        };
+        let Some(work) = again.iter().map(|&part| Some((original(&parts[part])?, &rules[part]))).collect()
+        else {
+            break;
+        };
+        again.iter().zip(simplify(work)?).for_each(|(&part, reduced)| parts[part] = reduced);
+        found = overlaps(parts, placed);
+    }
+    Ok(found)
 }
 
 fn rank(order: Order, feature: &Feature, instances: i64) -> f64 {
@@ -116,11 +172,8 @@ fn simplify_all(
     // Largest first, so that no long job is left to run alone at the end.
     let mut queue: Vec<_> = bodies.into_iter().enumerate().collect();
     queue.sort_by_key(|(_, (body, _))| Reverse(body.faces.len()));
-    let threads =
-        rayon::ThreadPoolBuilder::new().num_threads(settings.jobs.clamp(1, queue.len().max(1))).build();
-    let threads =
-        threads.map_err(|error| Error::Request(format!("cannot start {} jobs: {error}", settings.jobs)))?;
-    let mut parts: Vec<_> = threads.install(|| queue.into_iter().par_bridge().map(simplify).collect());
+    let mut parts: Vec<_> =
+        settings.in_jobs(queue.len(), || queue.into_iter().par_bridge().map(simplify).collect())?;
     parts.sort_by_key(|(index, _)| *index);
     Ok(parts.into_iter().map(|(_, reduced)| reduced).collect())
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::worker;
-use crate::Rules;
+use crate::{Error, Rules};
 
 /// What the engine is doing, for a progress bar.
 #[derive(Clone, Debug)]
@@ -20,6 +20,8 @@ pub enum Progress {
         /// The faces of all parts.
         total: u64,
     },
+    /// Faces are being meshed.
+    Meshing,
     /// A remote file is being fetched.
     Fetching {
         /// The bytes that have come.
@@ -69,6 +71,14 @@ impl Settings {
     pub fn with_own_workers() -> Self {
         worker::serve_if_asked();
         Self { worker_program: std::env::current_exe().ok(), ..Self::default() }
+    }
+
+    /// Runs parallel work on as many threads as there are jobs, or tasks if those are fewer.
+    pub(crate) fn in_jobs<T: Send>(&self, tasks: usize, work: impl FnOnce() -> T + Send) -> Result<T, Error> {
+        let threads = rayon::ThreadPoolBuilder::new().num_threads(self.jobs.clamp(1, tasks.max(1))).build();
+        Ok(threads
+            .map_err(|error| Error::Request(format!("cannot start {} jobs: {error}", self.jobs)))?
+            .install(work))
     }
 
     pub(crate) fn report(&self, progress: Progress) {

@@ -15,4 +15,4 @@ pub(crate) use import::{Imported, import};
 pub use output::check_output;
 pub(crate) use output::{Output, OutputFormat};
 pub(crate) use sniff::{Sniffed, sniff};
-pub(crate) use stl::write_stl;
+pub(crate) use stl::{write_stl, write_triangles};

@@ -14,5 +14,5 @@ pub(crate) use chart::Chart;
 pub(crate) use divide::{Polyline, Quality};
 pub(crate) use mesh::{BodyMesh, Facets};
 pub(crate) use nearest::Nearest;
-pub(crate) use skin::{Hit, Skin, Spot};
+pub(crate) use skin::{Hit, Ray, Skin, Spot};
 pub(crate) use triangulate::FaceMesh;

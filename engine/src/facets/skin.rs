@@ -41,21 +41,25 @@ pub(crate) struct Hit {
     pub uv: DVec2,
 }
 
-struct Ray {
-    origin: DVec3,
-    direction: DVec3,
-    range: [f64; 2],
+pub(crate) struct Ray {
+    pub origin: DVec3,
+    pub direction: DVec3,
+    pub range: [f64; 2],
 }
 
 impl SelectionFunction<Tile> for &Ray {
     fn should_unpack_parent(&self, bounds: &AABB<[f64; 3]>) -> bool {
-        let [a, b] = [(bounds.lower(), -1e-9), (bounds.upper(), 1e-9)]
-            .map(|(corner, margin)| (DVec3::from(corner) + margin - self.origin) / self.direction);
-        a.min(b).max_element().max(self.range[0]) <= a.max(b).min_element().min(self.range[1])
+        self.crosses(bounds)
     }
 }
 
 impl Ray {
+    pub fn crosses(&self, bounds: &AABB<[f64; 3]>) -> bool {
+        let [a, b] = [(bounds.lower(), -1e-9), (bounds.upper(), 1e-9)]
+            .map(|(corner, margin)| (DVec3::from(corner) + margin - self.origin) / self.direction);
+        a.min(b).max_element().max(self.range[0]) <= a.max(b).min_element().min(self.range[1])
+    }
+
     fn hit(&self, tile: &Tile) -> Option<Hit> {
         let [a, b, c] = tile.geom().0.map(|corner| corner - self.origin);
         let sides = [a.cross(b), b.cross(c), c.cross(a)].map(|side| side.dot(self.direction));
@@ -129,8 +133,29 @@ impl<'a> Skin<'a> {
     }
 
     pub fn encloses(&self, point: DVec3) -> bool {
-        let askew = DVec3::new(0.41, 0.57, 0.71).normalize();
-        self.hits(point, askew, [0.0, f64::MAX]).first().is_some_and(|hit| hit.leaves)
+        self.hits_askew(point).first().is_some_and(|hit| hit.leaves)
+    }
+
+    /// How much more often a ray from the point leaves through these faces than it enters.
+    pub fn winding(&self, point: DVec3) -> i32 {
+        self.hits_askew(point).iter().map(|hit| if hit.leaves { 1 } else { -1 }).sum()
+    }
+
+    /// In a direction that no designer uses.
+    fn hits_askew(&self, point: DVec3) -> Vec<Hit> {
+        self.hits(point, DVec3::new(0.41, 0.57, 0.71).normalize(), [0.0, f64::MAX])
+    }
+
+    pub fn blocks(&self, ray: &Ray) -> bool {
+        self.tiles.locate_with_selection_function(ray).any(|tile| ray.hit(tile).is_some())
+    }
+
+    /// The nearest spot of each face whose mesh comes within `radius`.
+    pub fn feet_near(&self, point: DVec3, radius: f64) -> impl Iterator<Item = Spot> {
+        let mut seen = BTreeSet::new();
+        let near = self.tiles.locate_within_distance(point.into(), radius * radius);
+        near.filter(move |tile| seen.insert(tile.data.0))
+            .map(move |tile| self.foot(tile.data.0, tile.data.1, point))
     }
 
     /// Infinite where there is nothing to measure to.
@@ -145,11 +170,7 @@ impl<'a> Skin<'a> {
 
     /// A spot on each face whose exact surface passes within `gap` of a point, near or in its outline.
     pub fn touching(&self, point: DVec3, gap: f64) -> impl Iterator<Item = Spot> {
-        let (chord, mut seen) = (self.facets.quality.chord(), BTreeSet::new());
-        let near = self
-            .tiles
-            .locate_within_distance(point.into(), (gap + 3.0 * chord).powi(2))
-            .filter(move |tile| seen.insert(tile.data.0));
+        let chord = self.facets.quality.chord();
         // The mesh of a twisted face strays much farther than its chords do, so there the outline decides.
         let twisted = std::iter::once_with(move || self.faces_near(point, 80.0 * chord)).flatten();
         let twisted =
@@ -161,7 +182,7 @@ impl<'a> Skin<'a> {
                 let uv = chart.bring_near(surface, surface.project(point, None));
                 chart.contains(uv).then(|| self.spot(face, uv))
             });
-        near.map(move |tile| self.foot(tile.data.0, tile.data.1, point))
+        self.feet_near(point, gap + 3.0 * chord)
             .chain(twisted)
             .filter(move |spot| spot.point.distance(point) <= gap)
     }

@@ -17,6 +17,10 @@ pub(crate) enum Kept {
     NoRim,
     #[error("the rules keep it")]
     Asked,
+    #[error("it touches or fits another part")]
+    Mates,
+    #[error("closing it would make parts overlap")]
+    Interferes,
     #[error("the rules ask to {}", if *protrudes { "wrap it, so the regions beside it are filled instead" } else { "smooth it out, but it does not protrude" })]
     OtherWay { protrudes: bool },
     #[error("it is the part's main shape: the volume would change by {:.0}%", 100.0 * share)]
@@ -65,6 +69,8 @@ impl Kept {
             Self::Holds => "holds-another",
             Self::NoRim => "no-rim",
             Self::Asked | Self::OtherWay { .. } => "asked",
+            Self::Mates => "mates",
+            Self::Interferes => "interferes",
             Self::MainShape { .. } => "main-shape",
             Self::Outline { .. } => "outline",
             Self::SupportsDoNotMeet => "supports-do-not-meet",

@@ -8,7 +8,7 @@ use super::way::Method;
 use super::workpiece::{Licence, Workpiece};
 use super::{Kept, KeptFeature};
 use crate::recognize::{Candidate, Faces, Survey, recognize};
-use crate::rules::Way;
+use crate::rules::{Need, Way};
 use crate::{Kind, Rules};
 
 /// The shares of a solid's volume that one removal may add and take away, unless the rules name the
@@ -125,6 +125,13 @@ impl Search<'_> {
     fn licence(&self, candidate: &Candidate) -> Result<Licence, Kept> {
         let mut sources = candidate.faces.iter().flat_map(|&face| &self.work.graph[face].sources);
         let way = sources.find_map(|source| self.rules.ways.get(source));
+        let need =
+            candidate.faces.iter().find_map(|&face| self.rules.need(face, &self.work.graph[face].sources));
+        match need.filter(|_| way.is_none()) {
+            Some(Need::Mates) => return Err(Kept::Mates),
+            Some(Need::Room) => return Err(Kept::Interferes),
+            None => {}
+        }
         let limit = self.rules.max_sizes.get(&candidate.kind);
         let protrudes = matches!(candidate.kind, Kind::Boss | Kind::Rib);
         let share = match (way, limit) {

@@ -1,16 +1,19 @@
 //! What a model says about itself. Lengths are in millimetres, and the field names are the JSON keys.
 
+mod assembly;
 mod colours;
 mod restoration;
 mod walls;
 
 use serde::Serialize;
 
+pub use self::assembly::{AssemblyReport, Contact, Dropped, Interference, Mass, MassChange};
 pub use self::colours::Swatch;
 pub(crate) use self::colours::coloured_by_kind;
 pub use self::restoration::{Restoration, Skipped};
 pub use self::walls::{Beam, Sheet};
 use crate::assembly::{Choice, Content};
+pub use crate::mesh::{FaceNote, MeshReport, MeshedInstance};
 use crate::reduce::Counts;
 use crate::store::Archive;
 use crate::{Detail, Error, Kind, Resolution};

@@ -7,7 +7,7 @@ use toml::Spanned;
 use toml::de::{DeString, DeTable, DeValue};
 
 use super::Entry;
-use super::setting::{PART_KEYS, Setting, check_key, kinds};
+use super::setting::{PART_KEYS, Setting, WHOLE_KEYS, check_key, kinds};
 use crate::Error;
 
 type Key<'a> = Spanned<DeString<'a>>;
@@ -112,8 +112,12 @@ impl Reader<'_> {
     }
 
     fn options(&mut self, table: &DeTable, glob: Option<&Key>) -> Result<(), String> {
-        let known = [PART_KEYS, if glob.is_none() { &["order", "part"] } else { &[] }].concat();
-        for (key, value) in in_file_order(table) {
+        let known =
+            if glob.is_none() { [PART_KEYS, WHOLE_KEYS, &["part"]].concat() } else { PART_KEYS.into() };
+        let mut pairs = in_file_order(table);
+        // Other options win over a preset, whichever is written first.
+        pairs.sort_by_key(|(key, _)| key.get_ref() != "preset");
+        for (key, value) in pairs {
             let name: &str = key.get_ref();
             check_key(name, &known).map_err(|cause| {
                 // Without quotes, a dot in a part's name starts another table.
@@ -147,7 +151,7 @@ impl Reader<'_> {
         let one = |text| Ok(vec![(key.span(), name.to_owned(), text)]);
         match (name, value.get_ref()) {
             ("part", _) => Ok(Vec::new()),
-            ("beams", DeValue::Boolean(on)) => one(Ok(on.to_string())),
+            ("beams" | "keep-mating" | "drop-hidden", DeValue::Boolean(on)) => one(Ok(on.to_string())),
             ("remove" | "search", DeValue::Array(items)) => {
                 let mut names = vec!["none".to_owned()];
                 for item in items.iter() {

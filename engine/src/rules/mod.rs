@@ -13,6 +13,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use self::setting::{PART_KEYS, Setting, check_key};
+use crate::brep::FaceId;
 use crate::{Error, Kind};
 
 /// Which features are removed. The default is every kind, at any size. A later call wins over an
@@ -34,6 +35,14 @@ pub struct Rules {
     /// Whether thinning makes centre lines too.
     pub(crate) beams: bool,
     pub(crate) order: Order,
+    element_size: Option<f64>,
+    pub(crate) keep_mating: bool,
+    pub(crate) interference: Interference,
+    pub(crate) drop_hidden: bool,
+    pub(crate) drop_smaller_than: Option<f64>,
+    /// The faces of one part that the assembly needs. Faces that merge keep their STEP entities, not their ids.
+    needed: BTreeMap<FaceId, Need>,
+    needed_sources: BTreeMap<u32, Need>,
     /// All settings so far. The fields above hold those that are for every part.
     entries: Vec<Entry>,
 }
@@ -78,6 +87,22 @@ pub(crate) enum Order {
     Error,
 }
 
+/// Why the assembly needs a face.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Need {
+    Mates,
+    Room,
+}
+
+/// What to do about removals that make parts overlap.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Interference {
+    #[default]
+    Ignore,
+    Report,
+    Avoid,
+}
+
 /// A setting, and the parts that it is for.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 struct Entry {
@@ -101,6 +126,13 @@ impl Default for Rules {
             ways: BTreeMap::new(),
             envelope_error: None,
             order: Order::default(),
+            needed: BTreeMap::new(),
+            needed_sources: BTreeMap::new(),
+            element_size: None,
+            keep_mating: false,
+            interference: Interference::default(),
+            drop_hidden: false,
+            drop_smaller_than: None,
             entries: Vec::new(),
         }
     }
@@ -143,6 +175,11 @@ impl Rules {
     /// Sets the options of a TOML rules file. What it does not mention stays as it is.
     pub fn with_file(self, path: impl AsRef<Path>) -> Result<Self, Error> {
         Ok(file::read(path.as_ref())?.into_iter().fold(self, Self::add))
+    }
+
+    /// The `size` option, in millimetres: the element size that the model is simplified for.
+    pub fn element_size(&self) -> Option<f64> {
+        self.element_size
     }
 
     fn and(self, setting: Setting, parts: Option<&str>) -> Self {

@@ -3,21 +3,40 @@
 use std::collections::BTreeSet;
 
 use super::setting::Setting;
-use super::{Entry, Rules, Way};
-use crate::brep::Body;
+use super::{Entry, Need, Rules, Way};
+use crate::brep::{Body, FaceId};
 use crate::error::suggestion;
 use crate::name_glob::NameGlob;
 use crate::{Error, Kind};
 
 impl Rules {
-    /// The rules of each named part.
-    pub(crate) fn for_parts(&self, parts: &[(&str, &Body)]) -> Result<Vec<Self>, Error> {
+    /// Keeps every feature that has this face. An envelope would take it along with the rest.
+    pub(crate) fn require(&mut self, face: FaceId, sources: &[u32], need: Need) {
+        self.needed.insert(face, need);
+        self.needed_sources.extend(sources.iter().map(|&source| (source, need)));
+        self.kinds.retain(|&kind| kind != Kind::Envelope);
+    }
+
+    pub(crate) fn need(&self, face: FaceId, sources: &[u32]) -> Option<Need> {
+        self.needed
+            .get(&face)
+            .or_else(|| sources.iter().find_map(|source| self.needed_sources.get(source)))
+            .copied()
+    }
+
+    /// The rules of each named part. `usual_size` is the element size, unless they give one.
+    pub(crate) fn for_parts(&self, parts: &[(&str, &Body)], usual_size: f64) -> Result<Vec<Self>, Error> {
         let names: Vec<_> = parts.iter().map(|(name, _)| name.trim()).collect();
         let sources = |body: &Body| body.faces.values().flat_map(|face| &face.sources).copied().collect();
         let faces: Vec<BTreeSet<u32>> = parts.iter().map(|(_, body)| sources(body)).collect();
+        let element_size = self.element_size.or(Some(usual_size));
         let mut all =
-            vec![Self { entries: Vec::new(), ways: Default::default(), ..self.clone() }; parts.len()];
-        for entry in &self.entries {
+            vec![
+                Self { entries: Vec::new(), ways: Default::default(), element_size, ..self.clone() };
+                parts.len()
+            ];
+        // The last size is the one that a preset goes by, wherever that stands.
+        for entry in self.entries.iter().filter(|entry| !matches!(entry.setting, Setting::ElementSize(_))) {
             let covered = entry.covered(&names, &faces);
             let covered = covered.map_err(|cause| Error::Request(format!("{}{cause}", entry.origin)))?;
             covered.into_iter().for_each(|part| entry.setting.apply(&mut all[part]));

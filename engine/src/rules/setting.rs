@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Order, Rules, WallSide, Way, Wrap};
+use super::{Interference, Order, Rules, WallSide, Way, Wrap};
 use crate::error::suggestion;
 use crate::{Error, Kind, parse_length};
 
@@ -17,12 +17,29 @@ pub(super) const PART_KEYS: &[&str] = &[
     "max-thickness",
     "wall-side",
     "beams",
+    "keep-mating",
+];
+
+/// The options that are for the whole assembly.
+pub(super) const WHOLE_KEYS: &[&str] =
+    &["order", "preset", "size", "interference", "drop-hidden", "drop-smaller-than"];
+
+/// In elements. A smaller blend is about one element wide, and a smaller hole has at most six around it.
+const FEA_LIMITS: [(Kind, f64); 6] = [
+    (Kind::Fillet, 1.0),
+    (Kind::Chamfer, 1.0),
+    (Kind::Hole, 2.0),
+    (Kind::Concave, 3.0),
+    (Kind::Boss, 3.0),
+    (Kind::Rib, 3.0),
 ];
 
 const WRAPS: &[(&str, Wrap)] = &[("extend", Wrap::Extend), ("loft", Wrap::Loft)];
 const WAYS: &[(&str, Way)] = &[("wrap", Way::Wrap), ("smooth-out", Way::SmoothOut), ("keep", Way::Keep)];
 const SIDES: &[(&str, WallSide)] = &[("middle", WallSide::Middle), ("outer", WallSide::Outer)];
 const SWITCH: &[(&str, bool)] = &[("true", true), ("false", false)];
+const INTERFERENCES: &[(&str, Interference)] =
+    &[("ignore", Interference::Ignore), ("report", Interference::Report), ("avoid", Interference::Avoid)];
 const ORDERS: &[(&str, Order)] = &[("area", Order::Area), ("error", Order::Error)];
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -38,6 +55,12 @@ pub(super) enum Setting {
     WallSide(WallSide),
     Beams(bool),
     Order(Order),
+    FeaPreset,
+    ElementSize(f64),
+    KeepMating(bool),
+    Interference(Interference),
+    DropHidden(bool),
+    DropSmallerThan(f64),
 }
 
 impl Setting {
@@ -73,7 +96,16 @@ impl Setting {
             "wall-side" => Self::WallSide(choice(value, SIDES)?),
             "beams" => Self::Beams(choice(value, SWITCH)?),
             "order" => Self::Order(choice(value, ORDERS)?),
-            _ => return Err(unknown("a key", key, &[PART_KEYS, &["order", "for-part"]].concat())),
+            "preset" => choice(value, &[("fea", ())]).map(|()| Self::FeaPreset)?,
+            "size" => match length(value)? {
+                size if size > 0.0 => Self::ElementSize(size),
+                _ => return Err("elements need a size above 0".into()),
+            },
+            "keep-mating" => Self::KeepMating(choice(value, SWITCH)?),
+            "interference" => Self::Interference(choice(value, INTERFERENCES)?),
+            "drop-hidden" => Self::DropHidden(choice(value, SWITCH)?),
+            "drop-smaller-than" => Self::DropSmallerThan(length(value)?),
+            _ => return Err(unknown("a key", key, &[PART_KEYS, WHOLE_KEYS, &["for-part"]].concat())),
         })
     }
 
@@ -94,6 +126,19 @@ impl Setting {
             Self::WallSide(side) => rules.wall_side = side,
             Self::Beams(beams) => rules.beams = beams,
             Self::Order(order) => rules.order = order,
+            Self::FeaPreset => {
+                (rules.keep_mating, rules.interference) = (true, Interference::Avoid);
+                let limits = rules
+                    .element_size
+                    .into_iter()
+                    .flat_map(|size| FEA_LIMITS.map(|(kind, elements)| (kind, elements * size)));
+                rules.max_sizes.extend(limits);
+            }
+            Self::ElementSize(size) => rules.element_size = Some(size),
+            Self::KeepMating(keep) => rules.keep_mating = keep,
+            Self::Interference(what) => rules.interference = what,
+            Self::DropHidden(drop) => rules.drop_hidden = drop,
+            Self::DropSmallerThan(size) => rules.drop_smaller_than = Some(size),
         }
     }
 }
@@ -101,7 +146,9 @@ impl Setting {
 pub(super) fn check_key(key: &str, known: &[&str]) -> Result<(), String> {
     match key {
         _ if known.contains(&key) => Ok(()),
-        "order" => Err("'order' is for the whole assembly, and cannot be set for a part".into()),
+        _ if WHOLE_KEYS.contains(&key) => {
+            Err(format!("'{key}' is for the whole assembly, and cannot be set for a part"))
+        }
         _ => Err(unknown("a key", key, known)),
     }
 }

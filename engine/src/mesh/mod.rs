@@ -1,0 +1,182 @@
+//! Surface meshes for analysis, by the looping method. `docs/meshing.md` describes it.
+//!
+//! Faces of one part share the nodes of their edges. Parts do not share nodes with each other.
+
+mod edges;
+mod face;
+mod groups;
+mod join;
+mod part;
+mod report;
+mod sizing;
+mod write;
+
+use std::path::Path;
+
+use glam::DAffine3;
+use rayon::prelude::*;
+
+pub(crate) use self::groups::Gauges;
+use self::groups::MeshedPart;
+pub(crate) use self::join::{gather_loose_faces, is_loose, sew};
+pub use self::report::{FaceNote, MeshReport, MeshedInstance};
+use self::sizing::Sizing;
+use crate::Error;
+use crate::assembly::Scene;
+use crate::brep::{Body, tolerance::RESOLUTION};
+use crate::facets::{BodyMesh, Polyline, Quality};
+
+/// The default element size is this share of the model's diagonal.
+pub(crate) const SIZE_SHARE: f64 = 1.0 / 60.0;
+/// The default chord and least size, as shares of the element size.
+const CHORD_SHARE: f64 = 0.05;
+const LEAST_SHARE: f64 = 0.25;
+/// The area of an equilateral triangle with sides of 1.
+const UNIT_TRIANGLE: f64 = 0.433;
+
+/// How to mesh. Start from the default, and set the fields that matter. Lengths are in millimetres.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct MeshSettings {
+    /// The side of an element where nothing asks for less. The default is a sixtieth of the diagonal.
+    pub size: Option<f64>,
+    /// Curvature and short edges refine no further than this. The default is a quarter of the size.
+    pub min_size: Option<f64>,
+    /// How far a side may lie from the geometry. The default is a twentieth of the size.
+    pub chord: Option<f64>,
+    /// By what factor the size may grow from one element to the next.
+    pub grading: f64,
+    /// Whether each side has a middle node.
+    pub quadratic: bool,
+    /// For faces that thinning has given none.
+    pub thickness: Option<f64>,
+    /// A mesh that is estimated to have more elements is refused.
+    pub max_elements: u64,
+}
+
+impl Default for MeshSettings {
+    fn default() -> Self {
+        Self {
+            size: None,
+            min_size: None,
+            chord: None,
+            grading: 1.3,
+            quadratic: false,
+            thickness: None,
+            max_elements: 20_000_000,
+        }
+    }
+}
+
+/// Triangles for the faces of a model, and segments for its wires.
+pub struct Mesh {
+    parts: Vec<MeshedPart>,
+    instances: Vec<Instance>,
+    report: MeshReport,
+}
+
+struct Instance {
+    path: String,
+    part: usize,
+    placement: DAffine3,
+}
+
+impl MeshSettings {
+    fn sizing(&self, diagonal: f64) -> Result<Sizing, Error> {
+        let lengths = [
+            ("size", self.size),
+            ("least size", self.min_size),
+            ("chord", self.chord),
+            ("thickness", self.thickness),
+        ];
+        if let Some((name, _)) =
+            lengths.iter().find(|(_, length)| length.is_some_and(|l| !(l >= RESOLUTION && l.is_finite())))
+        {
+            return Err(Error::Request(format!("a mesh needs a {name} above 0")));
+        }
+        if !(1.01..=3.0).contains(&self.grading) {
+            return Err(Error::Request("a mesh needs a grading from 1.01 to 3".into()));
+        }
+        let size = self.size.unwrap_or(SIZE_SHARE * diagonal).max(RESOLUTION);
+        // Larger elements than the model has room for would only blunt the defaults below.
+        let size = size.min(diagonal.max(RESOLUTION));
+        let chord = self.chord.unwrap_or(CHORD_SHARE * size);
+        // Someone who asks for a closer fit means the elements to shrink for it.
+        let least = self.min_size.unwrap_or(LEAST_SHARE * size.min(chord / CHORD_SHARE)).min(size);
+        Ok(Sizing { size, least, chord, growth: self.grading - 1.0 })
+    }
+}
+
+impl Mesh {
+    pub(crate) fn new(scene: &Scene, gauges: &[Gauges], settings: &MeshSettings) -> Result<Self, Error> {
+        let display: Vec<_> =
+            scene.bodies.par_iter().map(|(body, quality)| BodyMesh::new(body, *quality)).collect();
+        let sizing = settings.sizing(scene.diagonal())?;
+        let uses = scene.tree.part_uses(scene.bodies.len());
+        let each = scene.bodies.par_iter().zip(&display).zip(&uses);
+        let estimates: Vec<_> = each
+            .map(|(((body, quality), display), (_, uses))| {
+                estimate(body, *quality, display, sizing) * *uses as f64
+            })
+            .collect();
+        let (estimate, limit) =
+            (estimates.iter().sum::<f64>(), settings.max_elements.min(u64::from(u32::MAX / 8)));
+        if estimate > limit as f64 || estimate.is_nan() {
+            return Err(Error::Request(format!(
+                "a size of {} mm would make about {estimate:.2e} elements, and the limit is {limit}; choose a larger size",
+                sizing.size as f32
+            )));
+        }
+        let mesh = |((body, _), gauges): (&(Body, Quality), &Gauges)| {
+            MeshedPart::new(body, part::mesh(body, sizing, settings.quadratic), gauges, settings.thickness)
+        };
+        let parts: Vec<_> = scene.bodies.par_iter().zip(gauges).map(mesh).collect();
+        let placed = scene.tree.placed_parts().into_iter().zip(scene.tree.placed_paths());
+        let instances: Vec<_> = placed
+            .map(|(placed, path)| Instance { path, part: placed.part, placement: placed.placement })
+            .collect();
+        let report = MeshReport::new(&parts, &uses, &instances, sizing);
+        Ok(Self { parts, instances, report })
+    }
+
+    pub(crate) fn with_warnings(mut self, warnings: Vec<String>) -> Self {
+        self.report.warnings.extend(warnings);
+        self
+    }
+
+    /// Counts, quality, and the faces that need a look.
+    pub fn report(&self) -> &MeshReport {
+        &self.report
+    }
+
+    /// Writes STL, Gmsh 4.1 (`.msh`), VTK (`.vtu`) or Abaqus and CalculiX input (`.inp`), by the path's ending.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        write::save(self, path.as_ref())
+    }
+
+    /// Fails now if a mesh could not be saved there later.
+    pub fn check_output(path: impl AsRef<Path>) -> Result<(), Error> {
+        write::check(path.as_ref())
+    }
+}
+
+/// From the display mesh, before any work that grows with the number of elements.
+fn estimate(body: &Body, quality: Quality, display: &BodyMesh, sizing: Sizing) -> f64 {
+    let on_faces = display.faces.iter().flat_map(|(&face, mesh)| {
+        mesh.corners().zip(&mesh.triangles).map(move |([a, b, c], triangle)| {
+            let uv = triangle.iter().map(|&corner| mesh.uvs[corner as usize]).sum::<glam::DVec2>() / 3.0;
+            (b - a).cross(c - a).length()
+                / 2.0
+                / (UNIT_TRIANGLE * sizing.on_surface(&body[face].surface, uv).powi(2))
+        })
+    });
+    let on_edges = body.edges.keys().map(|&edge| {
+        let points = Polyline::of(body, edge, quality).points;
+        let length: f64 = points.array_windows().map(|[a, b]| a.distance(*b)).sum();
+        // Chords stray with the square of their length.
+        let for_curvature =
+            (points.len() - 2) as f64 * (quality.chord().min(length / 100.0) / sizing.chord).sqrt();
+        (length / sizing.size).max(for_curvature.min(length / sizing.least))
+    });
+    on_faces.chain(on_edges).sum()
+}
