@@ -19,7 +19,9 @@ def peak_megabytes(process: int) -> float:
 
 def crowd(model: Path, expected: Path, *flags: str) -> None:
     program, copies = PROGRAMS / "brepress", [model.with_name(f"copy-{n}.mra") for n in range(PULLS)]
-    with subprocess.Popen([program, "serve", model, "--port=0", *flags], stdout=subprocess.PIPE, text=True) as server:
+    with subprocess.Popen(
+        [program, "serve", model, "--port=0", *flags], stdout=subprocess.PIPE, text=True
+    ) as server:
         try:
             assert server.stdout
             url, start = server.stdout.readline().strip(), time.perf_counter()
@@ -31,8 +33,12 @@ def crowd(model: Path, expected: Path, *flags: str) -> None:
             seconds, megabytes = time.perf_counter() - start, peak_megabytes(server.pid)
         finally:
             server.kill()
-    right = sum(code == 0 and filecmp.cmp(copy, expected, False) for code, copy in zip(codes, copies, strict=True))
-    print(f"{model.name} {' '.join(flags)}: {right} of {PULLS} pulls right in {seconds:.1f} s, server {megabytes:.0f} MB")
+    right = sum(
+        code == 0 and filecmp.cmp(copy, expected, False) for code, copy in zip(codes, copies, strict=True)
+    )
+    print(
+        f"{model.name} {' '.join(flags)}: {right} of {PULLS} pulls right in {seconds:.1f} s, server {megabytes:.0f} MB"
+    )
     for copy in copies:
         copy.unlink(missing_ok=True)
 

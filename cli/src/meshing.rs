@@ -24,9 +24,12 @@ pub struct MeshFlags {
     /// By what factor sizes may grow from one element to the next [default: 1.3]
     #[arg(long, value_name = "FACTOR")]
     grading: Option<f64>,
-    /// 2 gives each side a middle node [default: 2 for .inp, and otherwise 1]
+    /// 2 gives each side a middle node [default: 2 for shells and beams in .inp, and otherwise 1]
     #[arg(long, value_name = "1|2", value_parser = clap::value_parser!(u8).range(1..=2))]
     element_order: Option<u8>,
+    /// Whose names the elements of the second order get in an .inp file
+    #[arg(long, value_parser = ["calculix", "abaqus"], default_value = "calculix")]
+    solver: String,
     /// The shell thickness of faces that thinning has given none
     #[arg(long, value_name = "LENGTH", value_parser = positive)]
     thickness: Option<f64>,
@@ -45,7 +48,9 @@ impl MeshFlags {
         let mut settings = MeshSettings::default();
         (settings.size, settings.min_size, settings.chord) = (size, self.min_size, self.chord);
         settings.grading = self.grading.unwrap_or(settings.grading);
-        settings.quadratic = self.element_order.map_or(ends_in(output, &["inp"]), |order| order == 2);
+        settings.quadratic =
+            self.element_order.map(|order| order == 2).or((!ends_in(output, &["inp"])).then_some(false));
+        settings.for_abaqus = self.solver == "abaqus";
         settings.thickness = self.thickness;
         settings.max_elements = self.max_elements.unwrap_or(settings.max_elements);
         settings

@@ -1,7 +1,7 @@
 use super::*;
 
 /// A thin T with a hole, a rod and a solid block.
-fn desk() -> Desk {
+pub fn desk() -> Desk {
     let (desk, mut document) = (Desk::new(), Document::default());
     let tee = Solid::block([0.0; 3], [100.0, 60.0, 2.0])
         .with(Solid::block([49.0, 0.0, 2.0], [51.0, 60.0, 40.0]))

@@ -5,11 +5,14 @@ mod bad_input;
 mod browser;
 mod exchange;
 mod main_job;
+mod mating;
+mod meshing;
 mod network;
 mod options;
 mod pulling;
 mod secrecy;
 mod serving;
+mod solving;
 mod workers;
 
 use std::path::{Path, PathBuf};

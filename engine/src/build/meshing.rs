@@ -4,7 +4,8 @@ use super::job::Sew;
 use super::{Pool, Progress, Settings};
 use crate::Error;
 use crate::assembly::{Choice, Scene};
-use crate::mesh::{Gauges, Mesh, MeshSettings, gather_loose_faces, is_loose};
+use crate::brep::tolerance::Slack;
+use crate::mesh::{Gauges, Mesh, MeshSettings, gather_loose_faces, is_loose, weld_junctions};
 use crate::store::Archive;
 
 /// What thinning has left on each variant of a choice.
@@ -28,12 +29,12 @@ pub(crate) fn mesh_scene(
     settings: &Settings,
 ) -> Result<Mesh, Error> {
     settings.report(Progress::Meshing);
-    let may_join = |part: usize| gauges[part].sheets.is_empty() && gauges[part].sections.is_empty();
+    let may_join = |part: usize| gauges[part].is_empty();
     gather_loose_faces(&mut scene, may_join);
     let (pool, mut warnings) = (Pool::new(settings), Vec::new());
     let names = scene.tree.part_uses(scene.bodies.len());
-    for (part, (body, _)) in scene.bodies.iter_mut().enumerate() {
-        if may_join(part) && body.faces.len() > 1 && is_loose(body) {
+    for (part, (body, quality)) in scene.bodies.iter_mut().enumerate().filter(|(part, _)| may_join(*part)) {
+        if body.faces.len() > 1 && is_loose(body) {
             match pool.run(Sew(body.clone()), settings.part_timeout) {
                 Ok(sewn) => *body = sewn,
                 Err(cause) => {
@@ -41,6 +42,7 @@ pub(crate) fn mesh_scene(
                 }
             }
         }
+        weld_junctions(body, Slack::for_part(quality.diagonal));
     }
     let faces = scene.bodies.iter().map(|(body, _)| body.faces.len()).sum();
     Ok(settings.in_jobs(faces, || Mesh::new(&scene, gauges, how))??.with_warnings(warnings))

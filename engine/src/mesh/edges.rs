@@ -22,6 +22,8 @@ struct Probe {
     t: f64,
     point: DVec3,
     size: f64,
+    /// Along the curve, to the next probe.
+    length: f64,
 }
 
 pub(super) struct Division {
@@ -73,7 +75,8 @@ impl Gauge {
         let count = match edge.curve.as_deref() {
             None => 1,
             Some(Curve::Spline(spline)) => (2 * spline.poles.len()).clamp(16, 2048),
-            Some(Curve::Line { .. } | Curve::Circle { .. }) => 8,
+            Some(Curve::Line { .. }) => 8,
+            Some(Curve::Circle { .. }) => 16,
             Some(_) => 32,
         };
         let jet =
@@ -81,7 +84,9 @@ impl Gauge {
         let jets: Vec<_> = spaced(edge.range, count).map(jet).collect();
         let step = |pair: &[(f64, (DVec3, DVec3))]| {
             let [(from, along), (to, onward)] = [pair[0].1, pair[1].1];
-            (from.distance(to), along.cross(onward).length().atan2(along.dot(onward)))
+            let turn = along.cross(onward).length().atan2(along.dot(onward));
+            // An arc is this much longer than its chord.
+            (from.distance(to) * if turn > 1e-6 { turn / (2.0 * (turn / 2.0).sin()) } else { 1.0 }, turn)
         };
         let steps: Vec<_> = jets.windows(2).map(step).collect();
         let (length, turn) = steps.iter().fold((0.0, 0.0), |sum, step| (sum.0 + step.0, sum.1 + step.1));
@@ -92,7 +97,7 @@ impl Gauge {
                 .map(|(coedge, surface)| sizing.on_surface(surface, body.uv_on(coedge, surface, t)));
             // The neighbours of a short edge shrink towards it.
             let own = sizing.for_curvature(turn_here / length_here).min(f64::max(length, sizing.least));
-            Probe { t, point, size: beside.fold(own, f64::min) }
+            Probe { t, point, size: beside.fold(own, f64::min), length: length_here }
         };
         Self { probes: jets.iter().enumerate().map(probe).collect(), turn }
     }
@@ -101,7 +106,7 @@ impl Gauge {
         let mut passed = vec![(self.probes[0].t, 0.0)];
         let mut total = 0.0;
         for &[from, to] in self.probes.array_windows() {
-            let (length, mut share) = (from.point.distance(to.point), 0.0_f64);
+            let (length, mut share) = (from.length, 0.0_f64);
             let size_at = |share: f64| {
                 field.at(from.point.lerp(to.point, share), from.size + (to.size - from.size) * share)
             };

@@ -33,6 +33,10 @@ impl Gauges {
         gauges
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.sheets.is_empty() && self.sections.is_empty()
+    }
+
     pub fn shell(&self, body: &Body, face: FaceId) -> Option<Shell> {
         let sheet = self.sheets.get(&face).filter(|_| body.solid_of(face).is_none())?;
         let facing = body[face].normal(body[face].surface.project(sheet.point, None)).dot(sheet.normal);

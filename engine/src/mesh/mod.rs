@@ -9,6 +9,7 @@ mod join;
 mod part;
 mod report;
 mod sizing;
+mod weld;
 mod write;
 
 use std::path::Path;
@@ -21,6 +22,7 @@ use self::groups::MeshedPart;
 pub(crate) use self::join::{gather_loose_faces, is_loose, sew};
 pub use self::report::{FaceNote, MeshReport, MeshedInstance};
 use self::sizing::Sizing;
+pub(crate) use self::weld::weld_junctions;
 use crate::Error;
 use crate::assembly::Scene;
 use crate::brep::{Body, tolerance::RESOLUTION};
@@ -46,8 +48,10 @@ pub struct MeshSettings {
     pub chord: Option<f64>,
     /// By what factor the size may grow from one element to the next.
     pub grading: f64,
-    /// Whether each side has a middle node.
-    pub quadratic: bool,
+    /// Whether each side has a middle node. By default it has if any element has a thickness or a section.
+    pub quadratic: Option<bool>,
+    /// Whether an `.inp` file names quadratic elements as Abaqus does, and not as CalculiX does.
+    pub for_abaqus: bool,
     /// For faces that thinning has given none.
     pub thickness: Option<f64>,
     /// A mesh that is estimated to have more elements is refused.
@@ -61,7 +65,8 @@ impl Default for MeshSettings {
             min_size: None,
             chord: None,
             grading: 1.3,
-            quadratic: false,
+            quadratic: None,
+            for_abaqus: false,
             thickness: None,
             max_elements: 20_000_000,
         }
@@ -73,6 +78,7 @@ pub struct Mesh {
     parts: Vec<MeshedPart>,
     instances: Vec<Instance>,
     report: MeshReport,
+    for_abaqus: bool,
 }
 
 struct Instance {
@@ -127,8 +133,11 @@ impl Mesh {
                 sizing.size as f32
             )));
         }
+        let quadratic = settings
+            .quadratic
+            .unwrap_or(settings.thickness.is_some() || !gauges.iter().all(Gauges::is_empty));
         let mesh = |((body, _), gauges): (&(Body, Quality), &Gauges)| {
-            MeshedPart::new(body, part::mesh(body, sizing, settings.quadratic), gauges, settings.thickness)
+            MeshedPart::new(body, part::mesh(body, sizing, quadratic), gauges, settings.thickness)
         };
         let parts: Vec<_> = scene.bodies.par_iter().zip(gauges).map(mesh).collect();
         let placed = scene.tree.placed_parts().into_iter().zip(scene.tree.placed_paths());
@@ -136,7 +145,7 @@ impl Mesh {
             .map(|(placed, path)| Instance { path, part: placed.part, placement: placed.placement })
             .collect();
         let report = MeshReport::new(&parts, &uses, &instances, sizing);
-        Ok(Self { parts, instances, report })
+        Ok(Self { parts, instances, report, for_abaqus: settings.for_abaqus })
     }
 
     pub(crate) fn with_warnings(mut self, warnings: Vec<String>) -> Self {

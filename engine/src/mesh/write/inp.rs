@@ -39,7 +39,9 @@ pub(super) fn write(mesh: &Mesh, out: &mut impl Write) -> io::Result<()> {
     for placed in mesh.placed() {
         let part = format!("P{}", placed.number);
         writeln!(out, "** {part} is {}", tail(&placed.instance.path, PATH_BYTES))?;
-        placed.blocks().try_for_each(|block| group(out, block, &format!("{part}_{}", block.label())))?;
+        placed
+            .blocks()
+            .try_for_each(|block| group(out, block, &format!("{part}_{}", block.label()), mesh.for_abaqus))?;
         for (edge, nodes) in &placed.part.borders {
             node_set(
                 out,
@@ -64,15 +66,16 @@ pub(super) fn write(mesh: &Mesh, out: &mut impl Write) -> io::Result<()> {
     writeln!(out, "*ELSET, ELSET=EALL, GENERATE\n1, {}, 1", mesh.totals()[1])
 }
 
-fn group(out: &mut impl Write, block: Block, name: &str) -> io::Result<()> {
+fn group(out: &mut impl Write, block: Block, name: &str, for_abaqus: bool) -> io::Result<()> {
     let shape =
         if let GroupKind::Wire(Some(section)) = block.group.kind { Some(equivalent(section)) } else { None };
     let kind = match (block.group.is_face(), block.group.per_element, &shape) {
         (true, 3, _) => "S3",
+        (true, ..) if for_abaqus => "STRI65",
         (true, ..) => "S6",
         (false, 2, _) => "B31",
         // CalculiX has hollow sections only for this one.
-        (false, _, Some(("BOX", _))) => "B32R",
+        (false, _, Some(("BOX", _))) if !for_abaqus => "B32R",
         (false, ..) => "B32",
     };
     writeln!(out, "*ELEMENT, TYPE={kind}, ELSET={name}")?;
