@@ -36,9 +36,7 @@ def crowd(model: Path, expected: Path, *flags: str) -> None:
     right = sum(
         code == 0 and filecmp.cmp(copy, expected, False) for code, copy in zip(codes, copies, strict=True)
     )
-    print(
-        f"{model.name} {' '.join(flags)}: {right} of {PULLS} pulls right in {seconds:.1f} s, server {megabytes:.0f} MB"
-    )
+    print(model.name, *flags, f"{right} of {PULLS} right in {seconds:.1f} s, server {megabytes:.0f} MB")
     for copy in copies:
         copy.unlink(missing_ok=True)
 

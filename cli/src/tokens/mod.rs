@@ -41,7 +41,7 @@ pub enum TokenCommand {
         #[arg(long, value_parser = web_address, default_value = "http://127.0.0.1:8080")]
         url: Uri,
         #[command(flatten)]
-        resolution: ResolutionFlags,
+        resolution: Box<ResolutionFlags>,
     },
     /// List the tokens
     List {

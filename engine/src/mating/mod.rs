@@ -61,7 +61,7 @@ impl<'a> Probed<'a> {
         let skin = Skin::whole(graph, Quality::for_body(graph));
         let area: f64 = graph.faces.keys().map(|&face| skin.area(face)).sum();
         let sampled = |&face: &FaceId| {
-            let count = (4.0 * SAMPLES[1] * skin.area(face) / area).max(SAMPLES[0]).min(SAMPLES[1]);
+            let count = (4.0 * SAMPLES[1] * skin.area(face) / area).clamp(SAMPLES[0], SAMPLES[1]);
             let bounds = Bounds::of(skin.facets.mesh(graph, face).points.iter().copied());
             Sampled { face, bounds, spots: skin.samples(face, count as usize) }
         };

@@ -85,12 +85,6 @@ fn solids_with_holes_seams_and_poles_are_closed_and_well_shaped() {
             assert_close(triangles.iter().map(|[a, b, c]| a.dot(b.cross(*c)) / 6.0).sum(), volume, 0.015);
             assert!(report.mean_quality > 0.93 && report.min_quality > 0.4, "{name}: {report:?}");
             let longest = sides(&triangles).map(|[a, b]| a.distance(b)).fold(0.0, f64::max);
-            println!(
-                "DBG {name} {longest} {} {} {}",
-                report.mean_quality,
-                report.min_quality,
-                triangles.len()
-            );
             assert!(longest < 1.9 * 2.5, "{name}: {longest}");
         }
     }
