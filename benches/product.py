@@ -71,7 +71,8 @@ def models(description: str | None) -> list[Path]:
     parser.add_argument("paths", nargs="+", type=Path, help="CAD files, or folders of them")
     paths: list[Path] = parser.parse_args().paths
     found = [file for path in paths for file in (sorted(path.iterdir()) if path.is_dir() else [path])]
-    files = [file for file in found if file.suffix.lower() in ENDINGS]
+    # The kernel alone finds referenced files only beside an absolute path.
+    files = [file.absolute() for file in found if file.suffix.lower() in ENDINGS]
     if not files:
         parser.error("no STEP, IGES or BREP files there")
     return files

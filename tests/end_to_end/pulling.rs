@@ -30,9 +30,10 @@ fn a_coarse_pull_is_usable_and_is_refined_with_only_what_it_lacks() {
     let (coarsest, mine) = (needed("--level max"), needed("--full gearbox/input-shaft"));
     assert!(fetched[0] == coarsest && fetched[1] < mine - coarsest + 200 && fetched[2] < 1000, "{fetched:?}");
 
-    let mine =
-        |file| desk.json(&format!("export {file} --full gearbox/input-shaft -o a.glb"))["selection"].clone();
-    assert_eq!(mine("a.mra"), mine("gearbox.mra"));
+    for name in ["a", "gearbox"] {
+        desk.run(&format!("export {name}.mra --full gearbox/input-shaft -o {name}.glb"));
+    }
+    assert!(desk.read("a.glb") == desk.read("gearbox.glb"));
     desk.refuses("export a.mra --level 0 -o b.step", &["a.mra", "coarser level"]);
     assert!(desk.run("export a.mra -o b.step").1.contains("lacks some detail"));
     assert!(volume(&desk.document("b.step")) > 0.0);
