@@ -1,14 +1,15 @@
 //! What the kernel does on its own, for the benchmarks to compare with.
 //!
 //! - `read FILE` only reads.
-//! - `check FILE` prints the distinct parts' faces, volume and number of invalid ones as JSON.
+//! - `check FILE` prints the distinct parts' faces, volume, and how many are invalid or solid, as JSON.
 //! - `defeature FILE FACE...` first removes those STEP faces, with one call for each part.
 //! - `drill FILE OUTPUT GUIDE` writes the first part with a hole, placed by the corners of the first in `GUIDE`.
+//! - `shrink FILE OUTPUT` writes its parts moved, turned and 25.4 times smaller, to be relabelled as inches.
 
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
-use brepress_assemblies::{Document, Solid};
+use brepress_assemblies::{Dice, Document, Solid};
 use brepress_kernel::{Boolean, FlatBody, Format, Shape};
 use glam::{DAffine3, DQuat, DVec3};
 
@@ -20,7 +21,8 @@ fn main() -> Result<()> {
             check(&parts(file)?, &faces.iter().map(|face| face.parse()).collect::<Result<Vec<_>, _>>()?)
         }
         ["drill", file, output, guide] => drill(file, output, guide),
-        _ => bail!("usage: kernel read|check|defeature|drill FILE ..."),
+        ["shrink", file, output] => shrink(file, output),
+        _ => bail!("usage: kernel read|check|defeature|drill|shrink FILE ..."),
     }
 }
 
@@ -45,8 +47,23 @@ fn check(parts: &[FlatBody], unwanted: &[u32]) -> Result<()> {
         volume += shape.measure()?.volume;
         invalid += usize::from(shape.defect()?.is_some());
     }
-    println!("{}", serde_json::json!({"faces": faces, "volume": volume, "invalid": invalid}));
+    let solid = parts.iter().filter(|body| body.shells.iter().any(|&solid| solid >= 0)).count();
+    println!(
+        "{}",
+        serde_json::json!({"faces": faces, "volume": volume, "invalid": invalid, "solid_parts": solid})
+    );
     Ok(())
+}
+
+fn shrink(file: &str, output: &str) -> Result<()> {
+    let (mut document, mut placed) = (Document::default(), Vec::new());
+    let placement = Dice(7).placement() * DAffine3::from_scale(DVec3::splat(1.0 / 25.4));
+    for body in parts(file)? {
+        let moved = Solid(Shape::from_flat(&body)?).placed(placement);
+        placed.push((document.part("moved", 0x808080, &moved), DAffine3::IDENTITY));
+    }
+    document.assembly("inches", placed);
+    Ok(document.write(Path::new(output))?)
 }
 
 /// Across the guide's least extent, at the first of some places where it takes 0.2% of the guide's volume,

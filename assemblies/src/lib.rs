@@ -3,9 +3,11 @@
 //! The shapes are fixed by the code, so a failing kernel call is a bug here, and panics.
 
 mod document;
+mod families;
 mod gearbox;
 mod solid;
 
 pub use document::{Document, Placement};
+pub use families::{Dice, FAMILIES, Family};
 pub use gearbox::gearbox;
 pub use solid::Solid;

@@ -9,6 +9,7 @@ use clap::{Args, FromArgMatches, Parser, Subcommand, ValueHint};
 use crate::meshing::MeshFlags;
 use crate::rules::RuleFlags;
 use crate::serve::ServeFlags;
+use crate::similar::{CompareFlags, SimilarFlags};
 use crate::tokens::TokenCommand;
 use crate::transfer::PullFlags;
 
@@ -23,6 +24,7 @@ Examples:
   brepress simplify cover.step --remove wall -o midsurface.step
   brepress restore edited.step --from gearbox.mra --part housing -o detailed.step
   brepress mesh cover.step --remove wall --size 2 -o cover.inp
+  brepress similar bracket.step --in library/
   brepress view gearbox.mra
   brepress share gearbox.mra --level max -o supplier.mra
   brepress pull http://127.0.0.1:8080/ -o gearbox.mra";
@@ -122,6 +124,31 @@ pub enum Command {
         rules: RuleFlags,
         #[command(flatten)]
         resolution: ResolutionFlags,
+    },
+    /// Find the parts of a library that are like one, and tell how they differ
+    // With --duplicates the library may stand in either place, and then the model is not read.
+    #[command(mut_arg("model", |model| model.required(false).required_unless_present_all(["duplicates", "library"]).default_value_if("duplicates", "true", ".")))]
+    Similar {
+        #[command(flatten)]
+        flags: SimilarFlags,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// Tell how the second of two parts differs from the first
+    Compare {
+        #[command(flatten)]
+        common: Common,
+        /// The second model
+        #[arg(value_hint = ValueHint::FilePath)]
+        other: PathBuf,
+        /// The part of the first model [default: the largest]
+        #[arg(long, value_name = "NAME")]
+        part: Option<String>,
+        /// The part of the second model [default: the largest]
+        #[arg(long, value_name = "NAME")]
+        other_part: Option<String>,
+        #[command(flatten)]
+        how: CompareFlags,
     },
     /// Serve a model, or a folder of .mra files, to browsers and to 'pull'. Prints the URL first
     Serve {

@@ -42,6 +42,10 @@ pub fn run(arguments: Arguments, settings: Settings) -> Result<()> {
         Command::Mesh { common, output, elements, rules, resolution } => {
             Run::new(common, settings).mesh(&output, &elements, &rules, &resolution)
         }
+        Command::Similar { common, flags } => Run::new(common, settings).similar(&flags),
+        Command::Compare { common, other, part, other_part, how } => {
+            Run::new(common, settings).compare(&other, [part.as_deref(), other_part.as_deref()], &how)
+        }
         Command::Serve { common, flags } => serve::run(common, flags, false, settings),
         Command::View { common, flags } => serve::run(common, flags, true, settings),
         Command::Pull(flags) => transfer::run(flags, settings),

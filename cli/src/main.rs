@@ -8,6 +8,7 @@ mod meshing;
 mod progress;
 mod rules;
 mod serve;
+mod similar;
 mod tables;
 mod tally;
 mod tokens;

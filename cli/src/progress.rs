@@ -31,6 +31,11 @@ impl Status {
                     bar.set_position(done);
                     "{spinner} Simplifying {bar:32} {human_pos}/{human_len} faces {elapsed}"
                 }
+                Progress::Indexing { done, total } => {
+                    bar.set_length(total);
+                    bar.set_position(done);
+                    "{spinner} Indexing {bar:32} {human_pos}/{human_len} files {elapsed}"
+                }
                 Progress::Meshing => "{spinner} Meshing {elapsed}",
                 Progress::Fetching { done, total } => {
                     bar.set_length(total);

@@ -35,6 +35,7 @@ mod recover;
 mod reduce;
 pub mod report;
 mod rules;
+mod similar;
 mod store;
 #[cfg(test)]
 mod tests;
@@ -48,5 +49,6 @@ pub use mesh::{Mesh, MeshSettings};
 pub use model::{Model, Selection};
 pub use recognize::Kind;
 pub use rules::Rules;
+pub use similar::{Comparison, Library, Match, PartPrint};
 pub use store::{Existing, Pulled, Remote, pull};
 pub use units::parse_length;

@@ -10,6 +10,7 @@ mod meshing;
 mod network;
 mod options;
 mod pulling;
+mod searching;
 mod secrecy;
 mod serving;
 mod solving;
@@ -72,7 +73,7 @@ impl Desk {
 
     fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_brepress"));
-        command.args(line.split(' ')).current_dir(&self.0);
+        command.args(line.split(' ')).current_dir(&self.0).env("XDG_CACHE_HOME", self.path(".cache"));
         command
     }
 

@@ -14,7 +14,7 @@ use crate::exchange::{self, Imported, OutputFormat};
 use crate::recover::{Restored, Stored, restore};
 use crate::reduce::{Reduced, reduce};
 use crate::store::codec;
-use crate::{Error, Rules};
+use crate::{Error, PartPrint, Rules};
 
 pub(crate) trait Job: Serialize + DeserializeOwned {
     /// The first byte of a request.
@@ -35,6 +35,7 @@ pub(super) fn answer(request: &[u8]) -> Result<Vec<u8>, String> {
         Some((&Restore::TAG, job)) => run::<Restore>(job),
         Some((&Sew::TAG, job)) => run::<Sew>(job),
         Some((&Weigh::TAG, job)) => run::<Weigh>(job),
+        Some((&Describe::TAG, job)) => run::<Describe>(job),
         _ => Err("an unknown job".into()),
     }
 }
@@ -141,5 +142,21 @@ impl Job for Weigh {
             .iter()
             .map(|solid| (solid.volume, solid.centre.into(), DMat3::from_cols_array(&solid.tensor)))
             .collect())
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Describe {
+    pub name: String,
+    pub body: Body,
+    pub simplify: bool,
+}
+
+impl Job for Describe {
+    const TAG: u8 = 7;
+    type Output = PartPrint;
+
+    fn run(self) -> Result<PartPrint, String> {
+        PartPrint::new(self.name, self.body, self.simplify)
     }
 }

@@ -9,9 +9,9 @@ mod settings;
 mod weighing;
 mod worker;
 
-pub(crate) use job::Export;
+pub(crate) use job::{Describe, Export};
 pub(crate) use meshing::{gauges, mesh_scene};
-pub(crate) use pipeline::build_archive;
+pub(crate) use pipeline::{build_archive, load_scene};
 pub(crate) use restoring::restore_parts;
 pub use settings::{Progress, Settings};
 pub(crate) use weighing::mass_changes;

@@ -30,7 +30,7 @@ const READ_PATIENCE: Duration = Duration::from_secs(900);
 const RETRIES: usize = 4;
 
 /// Any model at the finest detail that it has.
-pub(super) fn load_scene(path: &Path, pool: &Pool, settings: &Settings) -> Result<Imported, Error> {
+pub(crate) fn load_scene(path: &Path, pool: &Pool, settings: &Settings) -> Result<Imported, Error> {
     settings.report(Progress::Reading);
     if sniff(path)? == Sniffed::Mra {
         let archive = Archive::open(path)?;

@@ -20,6 +20,13 @@ pub enum Progress {
         /// The faces of all parts.
         total: u64,
     },
+    /// A library's new and changed files are being read.
+    Indexing {
+        /// The files that are finished.
+        done: u64,
+        /// All of them.
+        total: u64,
+    },
     /// Faces are being meshed.
     Meshing,
     /// A remote file is being fetched.

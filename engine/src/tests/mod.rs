@@ -4,6 +4,7 @@ mod blends;
 mod capping;
 mod conversion;
 mod envelopes;
+mod likeness;
 mod meshing;
 mod properties;
 mod regions;
