@@ -67,9 +67,7 @@ def find_themselves(paths: list[Path], scratch: Path) -> None:
         )
     if rows:
         found, found_plain, identical = map(sum, zip(*rows, strict=True))
-        print(
-            f"of {len(rows)} queries among {results[0]['parts']} parts: {found} first ({identical} as identical),"
-        )
+        print(f"of {len(rows)} among {results[0]['parts']} parts: {found} first ({identical} as identical),")
         print(f"and {found_plain} first without fillets and holes")
 
 
@@ -136,7 +134,9 @@ def large_index(folder: Path, scratch: Path) -> None:
         sorted(1000 * result[key] for result in results) for key in ("search_seconds", "index_seconds")
     )
     print(
-        f"{results[0]['parts']} parts: search {statistics.median(searches):.0f} ms, at most {searches[-1]:.0f} ms"
+        f"{results[0]['parts']} parts: search {statistics.median(searches):.0f} ms",
+        f"at most {searches[-1]:.0f}",
+        sep=", ",
     )
     print(f"loading the index and checking each file for changes: {statistics.median(checks):.0f} ms")
 

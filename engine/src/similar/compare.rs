@@ -9,8 +9,11 @@ use super::print::{Mark, PartPrint};
 
 /// The shares of the shape without its features, and with them, in the distance between two parts.
 const FORM_WEIGHTS: [f64; 2] = [0.6, 0.4];
-/// Parts that are alike as they are count as near, however differently they were simplified.
-const WHOLE_ALONE: f64 = 2.0;
+/// Either shape alone can make parts near, at this weight: a copy may have been simplified differently, or
+/// have lost its features.
+const ALONE: f64 = 2.0;
+/// Among parts with one base shape, the other shape still counts this much.
+const BESIDE_BASE: f64 = 0.1;
 /// Twice the size counts as this distance in shape, times ln 2.
 const SIZE_WEIGHT: f64 = 0.3;
 /// The share of the score that features decide.
@@ -56,7 +59,8 @@ impl Summary {
                 SIZE_WEIGHT * f64::from(self.log_scales[form] - other.log_scales[form]).abs()
             }
         };
-        (FORM_WEIGHTS[0] * base + FORM_WEIGHTS[1] * whole + size(0)).min(WHOLE_ALONE * whole + size(1))
+        let both = FORM_WEIGHTS[0] * base + FORM_WEIGHTS[1] * whole + size(0);
+        both.min(ALONE * whole + size(1)).min(ALONE * base + BESIDE_BASE * whole + size(0))
     }
 
     /// A number to sort by, which differs less than the distance between parts that are nearly the same.
