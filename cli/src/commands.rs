@@ -160,8 +160,8 @@ impl Run {
         let model = Model::open(&self.common.model, &self.settings)?;
         // The warnings of a stored build were shown when it was made.
         let mut warnings = if is_mra(&self.common.model) { Vec::new() } else { model.warnings()? };
-        let finest = model.select(&Resolution::new(Detail::Level(0)).or_finest())?.extent();
-        if resolution.takes_what_is_there() && finest.deviation > 0.0 {
+        let finest = Resolution::new(Detail::Level(0)).or_finest();
+        if resolution.takes_what_is_there() && model.select(&finest)?.extent().deviation > 0.0 {
             warnings.push(format!("{} lacks some detail of the original", self.common.model.display()));
         }
         let selection = model.select(&resolution.resolution(Detail::Level(0)))?;

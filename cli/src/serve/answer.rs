@@ -15,6 +15,8 @@ use futures_util::{StreamExt, stream};
 /// A download holds no more than this in memory at a time.
 const PIECE_BYTES: u64 = 128 << 10;
 
+pub const BINARY: &str = "application/octet-stream";
+
 pub type Answer = Result<Response, Refusal>;
 
 pub enum Refusal {
@@ -121,7 +123,6 @@ pub fn ranged(
     (length, fingerprint): (u64, &str),
     read: impl Fn(Range<u64>) -> io::Result<Vec<u8>> + Send + Sync + 'static,
 ) -> Response {
-    const BINARY: &str = "application/octet-stream";
     let tag = format!("\"{fingerprint}\"");
     let is_current = text_of(request, header::IF_RANGE).is_none_or(|theirs| theirs == tag);
     let asked =

@@ -17,7 +17,7 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use super::access::{Hosts, Tokens};
-use super::answer::{self, Answer, Refusal, takes_gzip, text_of};
+use super::answer::{self, Answer, BINARY, Refusal, takes_gzip, text_of};
 use super::library::Library;
 use super::{LINK_PREFIX, MODEL_FILE, REQUEST_PATIENCE, pages};
 use crate::commands::is_mra;
@@ -25,7 +25,6 @@ use crate::tables::printable;
 
 const MAX_BODY_BYTES: usize = 256 << 10;
 const JSON: &str = "application/json";
-const BINARY: &str = "application/octet-stream";
 
 const ON_EVERY_ANSWER: [(HeaderName, &str); 5] = [
     (

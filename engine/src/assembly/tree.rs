@@ -59,9 +59,7 @@ impl Scene {
     pub fn diagonal(&self) -> f64 {
         let mut boxes: Vec<Bounds> = Vec::new();
         for product in &self.tree.products {
-            let placed = |i: &Instance| {
-                Bounds::of(boxes[i.product].corners().map(|corner| i.placement.transform_point3(corner)))
-            };
+            let placed = |i: &Instance| boxes[i.product].moved(i.placement);
             boxes.push(match &product.content {
                 &Content::Part(part) => self.bodies[part].0.edge_bounds(),
                 Content::Assembly(instances) => {

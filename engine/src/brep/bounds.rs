@@ -1,6 +1,6 @@
 //! Axis-aligned boxes.
 
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -30,6 +30,16 @@ impl Bounds {
 
     pub fn contains(&self, point: DVec3) -> bool {
         self.low.cmple(point).all() && point.cmple(self.high).all()
+    }
+
+    /// The box around this one in another place.
+    pub fn moved(self, by: DAffine3) -> Self {
+        Self::of(self.corners().map(|corner| by.transform_point3(corner)))
+    }
+
+    /// Zero for a point inside.
+    pub fn distance(&self, point: DVec3) -> f64 {
+        point.distance(point.max(self.low).min(self.high))
     }
 
     /// Zero for an empty box.

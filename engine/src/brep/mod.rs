@@ -18,6 +18,8 @@ mod spline;
 mod surface;
 pub(crate) mod tolerance;
 
+use glam::{DMat3, DVec2, DVec3};
+
 pub(crate) use body::*;
 pub(crate) use bounds::Bounds;
 pub(crate) use curve::{Conic, Curve};
@@ -29,6 +31,14 @@ pub(crate) use patch::Patch;
 pub(crate) use project::Domain;
 pub(crate) use spline::{Basis, SplineCurve, SplineSurface};
 pub(crate) use surface::{Frame, Surface, mean};
+
+/// Steps of the plastic number's sequence, whose fractions fill a square evenly.
+pub(crate) const EVEN_STEP: DVec2 = DVec2::new(0.754_877_666, 0.569_840_291);
+
+/// A vector times its own transpose.
+pub(crate) fn square(vector: DVec3) -> DMat3 {
+    DMat3::from_cols(vector * vector.x, vector * vector.y, vector * vector.z)
+}
 
 /// `count + 1` evenly spaced values from `range[0]` to `range[1]`.
 pub(crate) fn spaced(range: [f64; 2], count: usize) -> impl DoubleEndedIterator<Item = f64> + Clone {

@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::Path;
 
-use brepress_kernel::{Format, Shape};
+use brepress_kernel::Format;
 use glam::{DMat3, DVec3};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -135,9 +135,7 @@ impl Job for Weigh {
     type Output = Vec<(f64, DVec3, DMat3)>;
 
     fn run(self) -> Result<Self::Output, String> {
-        let solids = Shape::from_flat(&self.0.to_flat())
-            .and_then(|shape| shape.inertias())
-            .map_err(|error| error.0)?;
+        let solids = self.0.to_shape().and_then(|shape| shape.inertias()).map_err(|error| error.0)?;
         Ok(solids
             .iter()
             .map(|solid| (solid.volume, solid.centre.into(), DMat3::from_cols_array(&solid.tensor)))

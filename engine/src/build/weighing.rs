@@ -9,7 +9,7 @@ use super::job::Weigh;
 use super::{Pool, Settings, gauges};
 use crate::Error;
 use crate::assembly::Choice;
-use crate::brep::Body;
+use crate::brep::{Body, square};
 use crate::facets::{BodyMesh, Polyline, Quality};
 use crate::mesh::Gauges;
 use crate::report::{Mass, MassChange};
@@ -21,10 +21,6 @@ const FINER: f64 = 30.0;
 /// The integrals of 1, x and x xᵀ, which add up.
 #[derive(Clone, Copy)]
 struct Moments(f64, DVec3, DMat3);
-
-fn square(vector: DVec3) -> DMat3 {
-    DMat3::from_cols(vector * vector.x, vector * vector.y, vector * vector.z)
-}
 
 fn trace(matrix: DMat3) -> f64 {
     matrix.x_axis.x + matrix.y_axis.y + matrix.z_axis.z

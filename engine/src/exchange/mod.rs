@@ -13,6 +13,6 @@ pub(crate) use document::export_exact;
 pub(crate) use glb::write_glb;
 pub(crate) use import::{Imported, import};
 pub use output::check_output;
-pub(crate) use output::{Output, OutputFormat};
+pub(crate) use output::{Output, OutputFormat, folder_of};
 pub(crate) use sniff::{Sniffed, sniff};
 pub(crate) use stl::{write_stl, write_triangles};

@@ -41,6 +41,10 @@ pub fn check_output(path: impl AsRef<Path>) -> Result<(), Error> {
     OutputFormat::of(path.as_ref()).and_then(|_| Output::create(path.as_ref())).map(drop)
 }
 
+pub(crate) fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."))
+}
+
 /// A hidden file beside the output, which replaces it when finished and vanishes otherwise.
 pub(crate) struct Output {
     path: PathBuf,
@@ -49,7 +53,7 @@ pub(crate) struct Output {
 
 impl Output {
     pub fn create(path: &Path) -> Result<Self, Error> {
-        let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+        let folder = folder_of(path);
         let permissions = match path.metadata() {
             Ok(existing) if !existing.is_file() => {
                 return Err(Error::write(path, "it is not a regular file"));

@@ -8,7 +8,7 @@ use rstar::{AABB, PointDistance, RTree, SelectionFunction};
 
 use super::nearest::Triangle;
 use super::{Facets, Quality};
-use crate::brep::{FaceId, Graph};
+use crate::brep::{EVEN_STEP, FaceId, Graph};
 
 /// Chords must stay clear of each other across a wall that is a thousandth of its part.
 const FINER: f64 = 8.0;
@@ -107,15 +107,13 @@ impl<'a> Skin<'a> {
 
     /// Spread evenly by area, and the same on every run.
     pub fn samples(&self, face: FaceId, count: usize) -> Vec<Spot> {
-        // Steps of the plastic number's sequence, which fills a square evenly.
-        const STEP: DVec2 = DVec2::new(0.754_877_666, 0.569_840_291);
         let mesh = self.facets.mesh(self.graph, face);
         let (share, mut passed, mut spots) = (mesh.area() / count as f64, 0.0, Vec::new());
         for ([a, b, c], triangle) in mesh.corners().zip(&mesh.triangles) {
             passed += (b - a).cross(c - a).length() / 2.0;
             let [a, b, c] = triangle.map(|i| mesh.uvs[i as usize]);
             while spots.len() < count && (spots.len() as f64 + 0.5) * share < passed {
-                let at = (STEP * spots.len() as f64 + 0.3).fract();
+                let at = (EVEN_STEP * spots.len() as f64 + 0.3).fract();
                 let at = 0.02 + 0.94 * if at.element_sum() > 1.0 { 1.0 - at } else { at };
                 spots.push(self.spot(face, a + (b - a) * at.x + (c - a) * at.y));
             }

@@ -6,6 +6,7 @@ use glam::DVec3;
 use rstar::{AABB, SelectionFunction};
 
 use super::Layout;
+use crate::brep::EVEN_STEP;
 use crate::facets::Ray;
 
 /// For each instance.
@@ -49,7 +50,7 @@ pub(crate) fn hidden(layout: &Layout) -> Vec<bool> {
 /// Any run of these covers the sphere evenly.
 fn direction(index: usize) -> DVec3 {
     let (height, angle) =
-        (2.0 * (index as f64 * 0.754_877_666).fract() - 1.0, 2.0 * PI * index as f64 * 0.569_840_291);
+        (2.0 * (index as f64 * EVEN_STEP.x).fract() - 1.0, 2.0 * PI * index as f64 * EVEN_STEP.y);
     (glam::DVec2::from_angle(angle) * (1.0 - height * height).sqrt()).extend(height)
 }
 

@@ -99,9 +99,7 @@ fn culprits(
         let members: Vec<_> = record.recipes.iter().map(|recipe| bounds(recipe.faces())).collect();
         // What a removal fills can reach past the faces that it takes.
         let member_near = |point: DVec3| {
-            let distances = members
-                .iter()
-                .map(|bounds| (point.distance(point.max(bounds.low).min(bounds.high)), bounds.diagonal()));
+            let distances = members.iter().map(|bounds| (bounds.distance(point), bounds.diagonal()));
             let near = distances.enumerate().filter(|(_, (distance, diagonal))| *distance <= diagonal / 2.0);
             near.min_by(|a, b| a.1.0.total_cmp(&b.1.0)).map(|(member, _)| member)
         };

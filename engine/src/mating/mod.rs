@@ -52,10 +52,6 @@ struct Pairing {
     instances: Vec<[usize; 2]>,
 }
 
-fn moved(bounds: Bounds, by: DAffine3) -> Bounds {
-    Bounds::of(bounds.corners().map(|corner| by.transform_point3(corner)))
-}
-
 impl<'a> Probed<'a> {
     fn new(graph: &'a Graph) -> Self {
         let skin = Skin::whole(graph, Quality::for_body(graph));
@@ -76,7 +72,7 @@ impl<'a> Layout<'a> {
         let parts: Vec<_> = graphs.iter().map(Probed::new).collect();
         let boxes = placed.iter().enumerate().filter_map(|(instance, placed)| {
             let own = parts[placed.part].bounds;
-            let Bounds { low, high } = moved(own, placed.placement).grown(GAP * own.diagonal());
+            let Bounds { low, high } = own.moved(placed.placement).grown(GAP * own.diagonal());
             (low + high)
                 .is_finite()
                 .then(|| GeomWithData::new(Rectangle::from_corners(low.into(), high.into()), instance))
@@ -112,7 +108,7 @@ impl<'a> Layout<'a> {
     /// The faces of one side of a pairing that come near the other, with their indices.
     fn near_faces(&self, pairing: &Pairing, side: usize) -> impl Iterator<Item = (usize, &Sampled)> {
         let other = self.parts[pairing.parts[1 - side]].bounds;
-        let reach = moved(other, pairing.into_other[1 - side]).grown(pairing.gap + 0.1 * other.diagonal());
+        let reach = other.moved(pairing.into_other[1 - side]).grown(pairing.gap + 0.1 * other.diagonal());
         self.parts[pairing.parts[side]]
             .faces
             .iter()

@@ -1,6 +1,5 @@
 //! Joins loose trimmed surfaces, as IGES has them, by the boundaries that they share.
 
-use brepress_kernel::Shape;
 use glam::DAffine3;
 
 use crate::assembly::{Content, Instance, Scene};
@@ -55,7 +54,8 @@ pub(crate) fn sew(body: &Body) -> Result<Body, String> {
     let diagonal = Quality::for_body(body).diagonal;
     let mut faces = body.clone();
     let wires = faces.take_wires();
-    let sewn = Shape::from_flat(&faces.to_flat())
+    let sewn = faces
+        .to_shape()
         .and_then(|shape| GAPS.iter().try_fold(shape, |shape, gap| shape.sewn(gap * diagonal)));
     let mut sewn = Body::from_flat(&sewn.and_then(|shape| shape.to_flat()).map_err(|error| error.0)?);
     if sewn.faces.len() != body.faces.len() {

@@ -81,7 +81,7 @@ impl Field {
         }
         let middle = range.start + range.len() / 2;
         let ((bounds, least), (source, size)) = (self.summaries[middle], self.sources[middle]);
-        if least + self.sizing.growth * point.distance(point.max(bounds.low).min(bounds.high)) >= limit {
+        if least + self.sizing.growth * bounds.distance(point) >= limit {
             return limit;
         }
         let (mut halves, axis) = ([range.start..middle, middle + 1..range.end], longest_axis(bounds));

@@ -1,9 +1,10 @@
 //! A body's shape as numbers: some that no placement changes, and a frame to lay it over another by.
 
-use glam::{DMat3, DVec2, DVec3};
+use glam::{DMat3, DVec3};
 use serde::{Deserialize, Serialize};
 
 use super::moments::{Moments, Triangle, area, weighted_points};
+use crate::brep::{EVEN_STEP, square};
 
 const SAMPLES: usize = 1024;
 /// Principal spreads this close to each other leave their axes undecided.
@@ -46,10 +47,6 @@ pub(super) struct Form {
     pub extents: [(f64, DVec3); 3],
 }
 
-fn square(vector: DVec3) -> DMat3 {
-    DMat3::from_cols(vector * vector.x, vector * vector.y, vector * vector.z)
-}
-
 /// Of a symmetric matrix: the roots of the eigenvalues from large to small, and the eigenvectors.
 fn principal(matrix: DMat3) -> (DVec3, DMat3) {
     let eigen = nalgebra::Matrix3::from(matrix.to_cols_array_2d()).symmetric_eigen();
@@ -69,7 +66,7 @@ fn samples(triangles: &[Triangle], total: f64) -> Vec<(DVec3, DVec3)> {
     for &triangle @ [a, b, c] in triangles {
         passed += area(triangle) / total * SAMPLES as f64;
         while samples.len() as f64 + 0.5 < passed {
-            let at = (DVec2::new(0.754_877_666, 0.569_840_291) * samples.len() as f64).fract();
+            let at = (EVEN_STEP * samples.len() as f64).fract();
             let at = if at.element_sum() > 1.0 { 1.0 - at } else { at };
             samples.push((a + (b - a) * at.x + (c - a) * at.y, normal(triangle)));
         }

@@ -8,6 +8,7 @@ use std::path::Path;
 
 use super::chunk::Checksum;
 use super::source::{Place, Source};
+use crate::exchange::folder_of;
 
 /// With the length, since an index may claim any.
 type Identity = (Checksum, u64);
@@ -34,8 +35,7 @@ impl Stock {
         };
         let sound = older.iter().flat_map(|file| file.places().filter(|&place| file.chunk(place).is_ok()));
         let in_older = sound.map(|place| (identity(&place), place)).collect();
-        let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
-        let fetched = tempfile::tempfile_in(folder)?;
+        let fetched = tempfile::tempfile_in(folder_of(path))?;
         Ok(Self { older, in_older, fetched, fetched_length: 0, in_fetched: HashMap::new() })
     }
 

@@ -150,8 +150,7 @@ impl Improver<'_, '_> {
     }
 
     /// Takes out inner nodes that have a short side or too few triangles.
-    fn collapse(&mut self) -> usize {
-        let mut count = 0;
+    fn collapse(&mut self) {
         for node in self.fixed as u32..self.canvas.nodes.len() as u32 {
             let Some(fan) = self.net.fan(node) else { continue };
             let old: SmallVec<[_; 10]> = fan.iter().map(|&side| self.net.triangle(side)).collect();
@@ -169,10 +168,8 @@ impl Improver<'_, '_> {
             };
             if self.cost(&new) < COLLAPSE_COST * self.cost(&old) && new.iter().all(is_fit) {
                 self.net.replace(&fan, &new);
-                count += 1;
             }
         }
-        count
     }
 
     /// Curvature can change faster than sizes may.
