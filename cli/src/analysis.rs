@@ -2,13 +2,14 @@
 
 use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use brepress_engine::report::{AssemblyReport, Feature, Interference, MassChange};
-use brepress_engine::{Detail, Kind, Mesh, Model, Rules};
+use brepress_engine::{Detail, Drawing, Kind, Mesh, Model, Rules};
 use serde_json::json;
 
 use crate::arguments::ResolutionFlags;
 use crate::commands::{Run, check_export};
+use crate::drawing::DrawingFlags;
 use crate::meshing::{self, MeshFlags};
 use crate::rules::{RuleFlags, exact_kinds};
 use crate::tables::{self, faces, measure, section};
@@ -37,7 +38,7 @@ impl Run {
         let (mut json, mut text) = self.write(&model, &selection, output, &mut warnings)?;
         (json["walls"], json["assembly"]) = (json!(walls), json!(model.assembly_report()));
         text += &(tables::walls(&walls) + &assembly(model.assembly_report()));
-        if weigh || self.common.json || rules.has_preset() {
+        if weigh || self.common.voice.json || rules.has_preset() {
             // The model is written by now, so a part that cannot be weighed costs only the table.
             let changes = selection
                 .mass_changes(&self.settings)
@@ -54,10 +55,19 @@ impl Run {
         mut self,
         output: &Path,
         elements: &MeshFlags,
+        drawing: &DrawingFlags,
         rules: &RuleFlags,
         resolution: &ResolutionFlags,
     ) -> Result<()> {
         Mesh::check_output(output)?;
+        if Drawing::is_one(&self.common.model) {
+            return self.mesh_drawing(output, elements, drawing, rules);
+        }
+        ensure!(
+            !drawing.is_given(),
+            "{} is no flat drawing, so the flags for drawings do not apply",
+            self.common.model.display()
+        );
         let (model, detail, warnings) = if rules.names_features() {
             let (model, _, warnings) = self.simplified(rules)?;
             (model, Detail::Coarsest, warnings)

@@ -6,6 +6,8 @@ use std::time::Duration;
 use brepress_engine::{Detail, Resolution, Settings, parse_length};
 use clap::{Args, FromArgMatches, Parser, Subcommand, ValueHint};
 
+use crate::die::DieFlags;
+use crate::drawing::{DrawingFlags, TidyFlags};
 use crate::meshing::MeshFlags;
 use crate::rules::RuleFlags;
 use crate::serve::ServeFlags;
@@ -25,6 +27,8 @@ Examples:
   brepress restore edited.step --from gearbox.mra --part housing -o detailed.step
   brepress mesh cover.step --remove wall --size 2 -o cover.inp
   brepress similar bracket.step --in library/
+  brepress tidy tread.dxf -o clean.dxf
+  brepress die profile.dxf --billet 120 --length 60 -o die.step
   brepress view gearbox.mra
   brepress share gearbox.mra --level max -o supplier.mra
   brepress pull http://127.0.0.1:8080/ -o gearbox.mra";
@@ -111,7 +115,7 @@ pub enum Command {
         #[arg(short, long, value_name = "FILE")]
         output: PathBuf,
     },
-    /// Mesh the surfaces for analysis. With flags that say what to remove, it simplifies first
+    /// Mesh the surfaces of a model, or the regions of a drawing, for analysis. With flags that say what to remove, it simplifies first
     Mesh {
         #[command(flatten)]
         common: Common,
@@ -120,6 +124,8 @@ pub enum Command {
         output: PathBuf,
         #[command(flatten)]
         elements: MeshFlags,
+        #[command(flatten)]
+        drawing: DrawingFlags,
         #[command(flatten)]
         rules: RuleFlags,
         #[command(flatten)]
@@ -150,6 +156,10 @@ pub enum Command {
         #[command(flatten)]
         how: CompareFlags,
     },
+    /// Remove the curves of a DXF or IGES drawing that are drawn over each other, and find its regions
+    Tidy(TidyFlags),
+    /// Design a streamlined extrusion die for a profile
+    Die(DieFlags),
     /// Serve a model, or a folder of .mra files, to browsers and to 'pull'. Prints the URL first
     Serve {
         #[command(flatten)]
@@ -184,17 +194,24 @@ pub enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
+/// What a command prints.
 #[derive(Args)]
-pub struct Common {
-    /// A .mra, STEP, IGES or BREP file, which may be gzip or zip compressed
-    #[arg(value_hint = ValueHint::FilePath)]
-    pub model: PathBuf,
+pub struct Voice {
     /// Print the result as JSON
     #[arg(long)]
     pub json: bool,
     /// Print no progress and no warnings
     #[arg(short, long)]
     pub quiet: bool,
+}
+
+#[derive(Args)]
+pub struct Common {
+    /// A .mra, STEP, IGES or BREP file, which may be gzip or zip compressed
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub model: PathBuf,
+    #[command(flatten)]
+    pub voice: Voice,
     /// How many parts to simplify at once [default: one for each core]
     #[arg(short, long, value_name = "N", help_heading = "Running")]
     pub jobs: Option<std::num::NonZeroUsize>,

@@ -12,7 +12,7 @@ use crate::arguments::{Arguments, Command, Common, ResolutionFlags};
 use crate::progress::Status;
 use crate::rules::{RuleFlags, exact_kinds};
 use crate::tally::tally;
-use crate::{analysis, serve, tables, tokens, transfer};
+use crate::{analysis, die, drawing, serve, tables, tokens, transfer};
 
 /// One run of a command on one model.
 pub struct Run {
@@ -39,9 +39,11 @@ pub fn run(arguments: Arguments, settings: Settings) -> Result<()> {
         Command::Restore { common, from, part, output } => {
             Run::new(common, settings).restore(&from, part.as_deref(), &output)
         }
-        Command::Mesh { common, output, elements, rules, resolution } => {
-            Run::new(common, settings).mesh(&output, &elements, &rules, &resolution)
+        Command::Mesh { common, output, elements, drawing, rules, resolution } => {
+            Run::new(common, settings).mesh(&output, &elements, &drawing, &rules, &resolution)
         }
+        Command::Tidy(flags) => drawing::run(&flags, settings),
+        Command::Die(flags) => die::run(&flags, &settings),
         Command::Similar { common, flags } => Run::new(common, settings).similar(&flags),
         Command::Compare { common, other, part, other_part, how } => {
             Run::new(common, settings).compare(&other, [part.as_deref(), other_part.as_deref()], &how)
@@ -76,7 +78,7 @@ pub fn print_result(as_json: bool, json: &Value, text: &str) -> Result<()> {
 
 impl Run {
     fn new(common: Common, settings: Settings) -> Self {
-        let (status, mut settings) = (Status::new(common.quiet), common.applied_to(settings));
+        let (status, mut settings) = (Status::new(common.voice.quiet), common.applied_to(settings));
         settings.on_progress = Some(status.listener());
         Self { common, settings, status }
     }
@@ -88,7 +90,7 @@ impl Run {
 
     pub fn finish(self, warnings: &[String], json: Value, text: &str) -> Result<()> {
         self.status.finish(warnings);
-        print_result(self.common.json, &json, text)
+        print_result(self.common.voice.json, &json, text)
     }
 
     fn build(mut self, output: Option<PathBuf>, rules: &RuleFlags) -> Result<()> {

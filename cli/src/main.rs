@@ -3,6 +3,8 @@
 mod analysis;
 mod arguments;
 mod commands;
+mod die;
+mod drawing;
 mod http;
 mod meshing;
 mod progress;

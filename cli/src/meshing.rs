@@ -38,7 +38,7 @@ pub struct MeshFlags {
     max_elements: Option<u64>,
 }
 
-fn positive(text: &str) -> Result<f64, String> {
+pub fn positive(text: &str) -> Result<f64, String> {
     let length = parse_length(text).map_err(|error| error.to_string())?;
     (length > 0.0).then_some(length).ok_or_else(|| "write a length above 0".into())
 }

@@ -16,6 +16,11 @@ pub fn printable(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
 
+/// A line for each output.
+pub fn wrote(outputs: &[std::path::PathBuf]) -> String {
+    outputs.iter().map(|output| format!("Wrote {}\n", printable(&output.to_string_lossy()))).collect()
+}
+
 fn count(number: i64) -> String {
     format!("{}{}", if number < 0 { "-" } else { "" }, HumanCount(number.unsigned_abs()))
 }

@@ -21,8 +21,10 @@
 mod assembly;
 mod brep;
 mod build;
+mod die;
 #[doc(hidden)]
 pub mod display;
+mod drawing;
 mod error;
 mod exchange;
 mod facets;
@@ -30,6 +32,7 @@ mod mating;
 mod mesh;
 mod model;
 mod name_glob;
+mod planar;
 mod recognize;
 mod recover;
 mod reduce;
@@ -43,6 +46,8 @@ mod units;
 
 pub use assembly::{Detail, Resolution};
 pub use build::{Progress, Settings};
+pub use die::{Die, DieSettings, Outline};
+pub use drawing::{Drawing, TidySettings};
 pub use error::Error;
 pub use exchange::check_output;
 pub use mesh::{Mesh, MeshSettings};

@@ -4,19 +4,15 @@ use std::collections::BTreeSet;
 use std::io::Write;
 use std::ops::Range;
 use std::path::Path;
-use std::time::Duration;
 
 use rayon::prelude::*;
 
 use crate::assembly::{Choice, Scene};
-use crate::build::{Export, Pool, build_archive, gauges, mass_changes, mesh_scene, restore_parts};
-use crate::exchange::{Output, OutputFormat, Sniffed, sniff, write_glb, write_stl};
+use crate::build::{build_archive, export_scene, gauges, mass_changes, mesh_scene, restore_parts};
+use crate::exchange::{Output, OutputFormat, Sniffed, sniff};
 use crate::report::{self, AssemblyReport, Extent, FeatureList, MassChange, Restoration, Summary, Swatch};
 use crate::store::Archive;
 use crate::{Error, Mesh, MeshSettings, Progress, Resolution, Settings};
-
-/// Writing has hung if it takes this long, plus as long again for each 20,000 faces.
-const WRITE_PATIENCE: Duration = Duration::from_secs(900);
 
 /// An assembly at every resolution.
 pub struct Model {
@@ -176,23 +172,5 @@ impl Selection<'_> {
     pub fn export(&self, path: impl AsRef<Path>, settings: &Settings) -> Result<(), Error> {
         settings.report(Progress::Writing);
         export_scene(self.scene()?, path.as_ref(), settings)
-    }
-}
-
-fn export_scene(scene: Scene, path: &Path, settings: &Settings) -> Result<(), Error> {
-    match OutputFormat::of(path)? {
-        OutputFormat::Glb => Output::write(path, |out| write_glb(&scene, out)),
-        OutputFormat::Stl => Output::write(path, |out| write_stl(&scene, out)),
-        OutputFormat::Mra => {
-            Err(Error::write(path, "one resolution is written as .step, .iges, .brep, .stl or .glb"))
-        }
-        format => {
-            let output = Output::create(path)?;
-            let faces = scene.bodies.iter().map(|(body, _)| body.faces.len()).sum::<usize>();
-            let job = Export { scene, path: output.draft_path().into(), format };
-            let deadline = WRITE_PATIENCE.mul_f64(1.0 + faces as f64 / 20_000.0);
-            Pool::new(settings).run(job, deadline).map_err(|cause| Error::write(path, cause))?;
-            output.finish()
-        }
     }
 }

@@ -3,6 +3,8 @@
 mod analysis;
 mod bad_input;
 mod browser;
+mod dies;
+mod drawings;
 mod exchange;
 mod main_job;
 mod mating;

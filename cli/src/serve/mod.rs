@@ -82,13 +82,13 @@ pub fn run(common: Common, flags: ServeFlags, in_browser: bool, settings: Settin
     );
     ensure!(!in_browser || pages::has_viewer(), "{}", pages::NO_VIEWER);
     ensure!(!in_browser || flags.tokens.is_none(), "'view' opens no recipient's link: use 'serve --tokens'");
-    let status = Status::new(common.quiet);
+    let status = Status::new(common.voice.quiet);
     let server = Server {
         hosts: Hosts { names: flags.allow_host, any_address: !flags.host.is_loopback() },
         tokens: flags.tokens.map(Tokens::open).transpose()?,
         cap: flags.resolution.arguments(),
         library: Library::new(&common.model, common.applied_to(settings), status.listener())?,
-        quiet: common.quiet,
+        quiet: common.voice.quiet,
     };
     let address =
         SocketAddr::new(flags.host, flags.port.unwrap_or(if in_browser { 0 } else { DEFAULT_PORT }));
@@ -101,7 +101,11 @@ pub fn run(common: Common, flags: ServeFlags, in_browser: bool, settings: Settin
         }
         let url = format!("http://{}/", reachable(listener.local_addr()?));
         status.finish(&Vec::from_iter((!pages::has_viewer()).then(|| pages::NO_VIEWER.to_owned())));
-        writeln!(stdout(), "{}", if common.json { json!({"url": url}).to_string() } else { url.clone() })?;
+        writeln!(
+            stdout(),
+            "{}",
+            if common.voice.json { json!({"url": url}).to_string() } else { url.clone() }
+        )?;
         if in_browser {
             std::thread::spawn(move || open_browser(&url));
         }

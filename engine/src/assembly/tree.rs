@@ -55,6 +55,12 @@ pub(crate) struct Placed {
 }
 
 impl Scene {
+    pub fn of_part(name: &str, body: Body) -> Self {
+        let product = Product { name: name.to_owned(), colour: None, content: Content::Part(0) };
+        let quality = Quality::for_body(&body);
+        Self { tree: Tree { products: vec![product] }, bodies: vec![(body, quality)] }
+    }
+
     /// The diagonal of a box around the whole.
     pub fn diagonal(&self) -> f64 {
         let mut boxes: Vec<Bounds> = Vec::new();

@@ -1,5 +1,6 @@
 //! The pipeline from a CAD file to a model, and the worker processes that run it.
 
+mod exporting;
 mod fitting;
 mod job;
 mod meshing;
@@ -9,7 +10,8 @@ mod settings;
 mod weighing;
 mod worker;
 
-pub(crate) use job::{Describe, Export};
+pub(crate) use exporting::export_scene;
+pub(crate) use job::Describe;
 pub(crate) use meshing::{gauges, mesh_scene};
 pub(crate) use pipeline::{build_archive, load_scene};
 pub(crate) use restoring::restore_parts;

@@ -22,7 +22,7 @@ pub(crate) enum OutputFormat {
 
 impl OutputFormat {
     pub fn of(path: &Path) -> Result<Self, Error> {
-        Ok(match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+        Ok(match ending(path).as_str() {
             "step" | "stp" => Self::Step,
             "iges" | "igs" => Self::Iges,
             "brep" => Self::Brep,
@@ -39,6 +39,11 @@ impl OutputFormat {
 /// Fails now if the file could not be written later, which saves the wait for a long build.
 pub fn check_output(path: impl AsRef<Path>) -> Result<(), Error> {
     OutputFormat::of(path.as_ref()).and_then(|_| Output::create(path.as_ref())).map(drop)
+}
+
+/// In lower case.
+pub(crate) fn ending(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
 pub(crate) fn folder_of(path: &Path) -> &Path {

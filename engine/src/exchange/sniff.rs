@@ -27,7 +27,7 @@ pub(crate) fn sniff(path: &Path) -> Result<Sniffed, Error> {
     sniff_bytes(&start).map_err(|cause| Error::read(path, cause))
 }
 
-pub(super) fn sniff_bytes(bytes: &[u8]) -> Result<Sniffed, &'static str> {
+pub(crate) fn sniff_bytes(bytes: &[u8]) -> Result<Sniffed, &'static str> {
     let start = &bytes[..bytes.len().min(PROBE_BYTES as usize)];
     let holds = |text: &[u8]| find(start, text).is_some();
     // An IGES line has its section's letter in column 73, and then its number.

@@ -169,6 +169,20 @@ impl Mesh {
     }
 }
 
+/// The nodes and triangles of one face in the XY plane, with sides between two sizes. None if it needs a fallback
+/// that leaves it without inner nodes.
+pub(crate) fn flat_triangles(
+    body: &Body,
+    [least, size]: [f64; 2],
+    growth: f64,
+) -> Option<(Vec<glam::DVec2>, Vec<[usize; 3]>)> {
+    let mesh = part::mesh(body, Sizing { size, least, chord: size, growth }, false);
+    let patch =
+        mesh.faces.into_values().next().filter(|patch| patch.fallback != Some(face::Fallback::PatchedUp))?;
+    let triangles = patch.triangles.iter().map(|nodes| nodes.map(|node| node as usize));
+    Some((mesh.points.iter().map(|point| point.truncate()).collect(), triangles.collect()))
+}
+
 /// From the display mesh, before any work that grows with the number of elements.
 fn estimate(body: &Body, quality: Quality, display: &BodyMesh, sizing: Sizing) -> f64 {
     let on_faces = display.faces.iter().flat_map(|(&face, mesh)| {

@@ -28,7 +28,7 @@ const PROPERTIES: [Property; 5] = [
 ];
 
 fn writer(path: &Path) -> Result<Writer, Error> {
-    Ok(match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+    Ok(match crate::exchange::ending(path).as_str() {
         "stl" => stl,
         "msh" => |mesh, out| msh::write(mesh, out),
         "vtu" => |mesh, out| vtu::write(mesh, out),
