@@ -4,12 +4,10 @@
 
 mod document;
 mod families;
-mod gearbox;
 mod solid;
 mod tyre;
 
 pub use document::{Document, Placement};
 pub use families::{Dice, FAMILIES, Family};
-pub use gearbox::gearbox;
 pub use solid::Solid;
 pub use tyre::{TYRE_REGIONS, tyre_section};

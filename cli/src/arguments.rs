@@ -6,6 +6,7 @@ use std::time::Duration;
 use brepress_engine::{Detail, Resolution, Settings, parse_length};
 use clap::{Args, FromArgMatches, Parser, Subcommand, ValueHint};
 
+use crate::configure::ConfigureFlags;
 use crate::die::DieFlags;
 use crate::drawing::{DrawingFlags, TidyFlags};
 use crate::meshing::MeshFlags;
@@ -29,6 +30,7 @@ Examples:
   brepress similar bracket.step --in library/
   brepress tidy tread.dxf -o clean.dxf
   brepress die profile.dxf --billet 120 --length 60 -o die.step
+  brepress configure assemblies/bicycle --set crank.chainrings=3 -o bicycle.step
   brepress view gearbox.mra
   brepress share gearbox.mra --level max -o supplier.mra
   brepress pull http://127.0.0.1:8080/ -o gearbox.mra";
@@ -160,6 +162,8 @@ pub enum Command {
     Tidy(TidyFlags),
     /// Design a streamlined extrusion die for a profile
     Die(DieFlags),
+    /// Make an assembly from a library of parts with options
+    Configure(ConfigureFlags),
     /// Serve a model, or a folder of .mra files, to browsers and to 'pull'. Prints the URL first
     Serve {
         #[command(flatten)]

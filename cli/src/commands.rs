@@ -12,7 +12,7 @@ use crate::arguments::{Arguments, Command, Common, ResolutionFlags};
 use crate::progress::Status;
 use crate::rules::{RuleFlags, exact_kinds};
 use crate::tally::tally;
-use crate::{analysis, die, drawing, serve, tables, tokens, transfer};
+use crate::{analysis, configure, die, drawing, serve, tables, tokens, transfer};
 
 /// One run of a command on one model.
 pub struct Run {
@@ -43,6 +43,7 @@ pub fn run(arguments: Arguments, settings: Settings) -> Result<()> {
             Run::new(common, settings).mesh(&output, &elements, &drawing, &rules, &resolution)
         }
         Command::Tidy(flags) => drawing::run(&flags, settings),
+        Command::Configure(flags) => configure::run(&flags, settings),
         Command::Die(flags) => die::run(&flags, &settings),
         Command::Similar { common, flags } => Run::new(common, settings).similar(&flags),
         Command::Compare { common, other, part, other_part, how } => {

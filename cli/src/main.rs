@@ -3,6 +3,7 @@
 mod analysis;
 mod arguments;
 mod commands;
+mod configure;
 mod die;
 mod drawing;
 mod http;

@@ -36,6 +36,7 @@ impl Status {
                     bar.set_position(done);
                     "{spinner} Indexing {bar:32} {human_pos}/{human_len} files {elapsed}"
                 }
+                Progress::Modelling => "{spinner} Modelling {elapsed}",
                 Progress::Meshing => "{spinner} Meshing {elapsed}",
                 Progress::Fetching { done, total } => {
                     bar.set_length(total);

@@ -21,6 +21,7 @@
 mod assembly;
 mod brep;
 mod build;
+mod configure;
 mod die;
 #[doc(hidden)]
 pub mod display;
@@ -28,6 +29,7 @@ mod drawing;
 mod error;
 mod exchange;
 mod facets;
+mod jobs;
 mod mating;
 mod mesh;
 mod model;
@@ -42,10 +44,12 @@ mod similar;
 mod store;
 #[cfg(test)]
 mod tests;
+mod toml_text;
 mod units;
 
 pub use assembly::{Detail, Resolution};
 pub use build::{Progress, Settings};
+pub use configure::Configuration;
 pub use die::{Die, DieSettings, Outline};
 pub use drawing::{Drawing, TidySettings};
 pub use error::Error;

@@ -39,7 +39,11 @@ impl Model {
 
     /// Simplifies a STEP, IGES, BREP or `.mra` file afresh, by the settings' rules.
     pub fn build(path: impl AsRef<Path>, settings: &Settings) -> Result<Self, Error> {
-        build_archive(path.as_ref(), settings).map(|(archive, assembly)| Self { archive, assembly })
+        build_archive(path.as_ref(), settings).map(Self::built)
+    }
+
+    pub(crate) fn built((archive, assembly): (Archive, AssemblyReport)) -> Self {
+        Self { archive, assembly }
     }
 
     /// Writes the model as a `.mra` file.

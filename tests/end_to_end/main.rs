@@ -3,6 +3,7 @@
 mod analysis;
 mod bad_input;
 mod browser;
+mod configuring;
 mod dies;
 mod drawings;
 mod exchange;
@@ -48,12 +49,27 @@ impl Desk {
         static FILES: OnceLock<[Vec<u8>; 2]> = OnceLock::new();
         let desk = Self::new();
         let files = FILES.get_or_init(|| {
-            brepress_assemblies::gearbox().write(&desk.path(NAMES[0])).unwrap();
+            desk.copy_library("gearbox");
+            desk.run("configure gearbox -o gearbox.step");
+            std::fs::remove_dir_all(desk.path("gearbox")).unwrap();
             desk.run("build gearbox.step");
             NAMES.map(|name| desk.read(name))
         });
         NAMES.iter().zip(files).for_each(|(name, bytes)| desk.write(name, bytes));
         desk
+    }
+
+    /// One of the sample libraries, as a folder of the same name.
+    fn copy_library(&self, name: &str) {
+        for entry in
+            std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("../assemblies").join(name)).unwrap()
+        {
+            let path = entry.unwrap().path();
+            self.write(
+                &format!("{name}/{}", path.file_name().unwrap().display()),
+                std::fs::read(&path).unwrap(),
+            );
+        }
     }
 
     fn path(&self, name: &str) -> PathBuf {

@@ -57,11 +57,15 @@ Owned revolve(const TopoDS_Shape& shape, double angle);
 Owned transform(const TopoDS_Shape& shape, const std::array<double, 12>& rows);
 Owned to_splines(const TopoDS_Shape& shape);
 Owned combine(const TopoDS_Shape& a, const TopoDS_Shape& b, Boolean how, double gap);
+Owned combine_all(const TopoDS_Shape& a, const TopoDS_Shape& tools, Boolean how);
+Owned compound();
+void add(TopoDS_Shape& compound, const TopoDS_Shape& shape);
 Owned defeature(const FlatBody& body, rust::Slice<const uint32_t> faces);
 rust::Vec<double> edge_middles(const TopoDS_Shape& shape);
 Owned blend(const TopoDS_Shape& shape, rust::Slice<const uint32_t> edges, double size, bool flat);
 
 Owned sew(const TopoDS_Shape& shape, double gap);
+Owned enclose(const TopoDS_Shape& faces, double gap);
 Owned split(const TopoDS_Shape& shape, const TopoDS_Shape& more, double gap);
 Owned cells(const TopoDS_Shape& shape, const TopoDS_Shape& more, double gap);
 Owned merge(const TopoDS_Shape& shape);

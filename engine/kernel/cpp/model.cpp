@@ -13,9 +13,12 @@
 #include <BRepPrimAPI_MakePrism.hxx>
 #include <BRepPrimAPI_MakeRevol.hxx>
 #include <BRepPrimAPI_MakeSphere.hxx>
+#include <BRep_Builder.hxx>
 #include <TopExp.hxx>
 #include <TopTools_IndexedMapOfShape.hxx>
 #include <TopoDS.hxx>
+#include <TopoDS_Compound.hxx>
+#include <TopoDS_Iterator.hxx>
 #include <gp_Circ.hxx>
 #include <gp_Pln.hxx>
 
@@ -40,6 +43,23 @@ Owned blend_with(const TopoDS_Shape& shape, rust::Slice<const uint32_t> picked, 
   const TopTools_IndexedMapOfShape edges = edges_of(shape);
   Operation operation(shape);
   for (uint32_t index : picked) operation.Add(size, TopoDS::Edge(edges(index + 1)));
+  return result(std::move(operation));
+}
+
+Owned boolean(const TopoDS_Shape& a, const TopTools_ListOfShape& tools, Boolean how, double gap) {
+  TopTools_ListOfShape objects;
+  objects.Append(a);
+  BRepAlgoAPI_BooleanOperation operation;
+  operation.SetArguments(objects);
+  operation.SetTools(tools);
+  operation.SetOperation(how == Boolean::Unite      ? BOPAlgo_FUSE
+                         : how == Boolean::Subtract ? BOPAlgo_CUT
+                                                    : BOPAlgo_COMMON);
+  operation.SetNonDestructive(true);
+  operation.SetFuzzyValue(gap);
+  operation.Build();
+  if (operation.HasErrors()) throw std::runtime_error("the boolean operation failed");
+
   return result(std::move(operation));
 }
 
@@ -82,22 +102,24 @@ Owned transform(const TopoDS_Shape& shape, const std::array<double, 12>& rows) {
 Owned to_splines(const TopoDS_Shape& shape) { return result(BRepBuilderAPI_NurbsConvert(shape, true)); }
 
 Owned combine(const TopoDS_Shape& a, const TopoDS_Shape& b, Boolean how, double gap) {
-  TopTools_ListOfShape objects, tools;
-  objects.Append(a);
+  TopTools_ListOfShape tools;
   tools.Append(b);
-  BRepAlgoAPI_BooleanOperation operation;
-  operation.SetArguments(objects);
-  operation.SetTools(tools);
-  operation.SetOperation(how == Boolean::Unite      ? BOPAlgo_FUSE
-                         : how == Boolean::Subtract ? BOPAlgo_CUT
-                                                    : BOPAlgo_COMMON);
-  operation.SetNonDestructive(true);
-  operation.SetFuzzyValue(gap);
-  operation.Build();
-  if (operation.HasErrors()) throw std::runtime_error("the boolean operation failed");
-
-  return result(std::move(operation));
+  return boolean(a, tools, how, gap);
 }
+
+Owned combine_all(const TopoDS_Shape& a, const TopoDS_Shape& tools, Boolean how) {
+  TopTools_ListOfShape each;
+  for (TopoDS_Iterator tool(tools); tool.More(); tool.Next()) each.Append(tool.Value());
+  return boolean(a, each, how, 0);
+}
+
+Owned compound() {
+  TopoDS_Compound empty;
+  BRep_Builder().MakeCompound(empty);
+  return std::make_unique<TopoDS_Shape>(empty);
+}
+
+void add(TopoDS_Shape& compound, const TopoDS_Shape& shape) { BRep_Builder().Add(compound, shape); }
 
 Owned defeature(const FlatBody& body, rust::Slice<const uint32_t> faces) {
   const Assembled assembled = assemble_with_faces(body);

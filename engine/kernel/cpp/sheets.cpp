@@ -4,6 +4,8 @@
 #include <BRepBuilderAPI_Sewing.hxx>
 #include <BRepLib.hxx>
 #include <BRepOffset_MakeOffset.hxx>
+#include <BRep_Builder.hxx>
+#include <BRep_Tool.hxx>
 #include <ShapeUpgrade_UnifySameDomain.hxx>
 #include <TopExp_Explorer.hxx>
 #include <TopoDS.hxx>
@@ -18,6 +20,18 @@ Owned sew(const TopoDS_Shape& shape, double gap) {
   sewing.Add(shape);
   sewing.Perform();
   return std::make_unique<TopoDS_Shape>(sewing.SewedShape());
+}
+
+Owned enclose(const TopoDS_Shape& faces, double gap) {
+  const Owned sewn = sew(faces, gap);
+  const TopExp_Explorer shell(*sewn, TopAbs_SHELL);
+  if (!shell.More() || !BRep_Tool::IsClosed(shell.Current()))
+    throw std::runtime_error("the faces do not close");
+  TopoDS_Solid solid;
+  BRep_Builder().MakeSolid(solid);
+  BRep_Builder().Add(solid, shell.Current());
+  BRepLib::OrientClosedSolid(solid);
+  return std::make_unique<TopoDS_Shape>(solid);
 }
 
 Owned split(const TopoDS_Shape& shape, const TopoDS_Shape& more, double gap) {

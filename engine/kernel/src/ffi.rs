@@ -149,6 +149,13 @@ mod bridge {
             how: Boolean,
             gap: f64,
         ) -> Result<UniquePtr<TopoDS_Shape>>;
+        fn combine_all(
+            a: &TopoDS_Shape,
+            tools: &TopoDS_Shape,
+            how: Boolean,
+        ) -> Result<UniquePtr<TopoDS_Shape>>;
+        fn compound() -> Result<UniquePtr<TopoDS_Shape>>;
+        fn add(compound: Pin<&mut TopoDS_Shape>, shape: &TopoDS_Shape) -> Result<()>;
         fn defeature(body: &FlatBody, faces: &[u32]) -> Result<UniquePtr<TopoDS_Shape>>;
         fn edge_middles(shape: &TopoDS_Shape) -> Result<Vec<f64>>;
         fn blend(
@@ -159,6 +166,7 @@ mod bridge {
         ) -> Result<UniquePtr<TopoDS_Shape>>;
 
         fn sew(shape: &TopoDS_Shape, gap: f64) -> Result<UniquePtr<TopoDS_Shape>>;
+        fn enclose(faces: &TopoDS_Shape, gap: f64) -> Result<UniquePtr<TopoDS_Shape>>;
         fn split(shape: &TopoDS_Shape, more: &TopoDS_Shape, gap: f64) -> Result<UniquePtr<TopoDS_Shape>>;
         fn cells(shape: &TopoDS_Shape, more: &TopoDS_Shape, gap: f64) -> Result<UniquePtr<TopoDS_Shape>>;
         fn merge(shape: &TopoDS_Shape) -> Result<UniquePtr<TopoDS_Shape>>;

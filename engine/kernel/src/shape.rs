@@ -81,6 +81,24 @@ impl Shape {
         make(|| ffi::combine(&self.0, &other.0, how, gap))
     }
 
+    /// A boolean operation with several tools at once, which may overlap each other.
+    pub fn combine_all(&self, tools: &[Self], how: Boolean) -> Result<Self> {
+        let tools = Self::gathered(tools)?;
+        make(|| ffi::combine_all(&self.0, &tools.0, how))
+    }
+
+    /// Several shapes side by side, as one.
+    pub fn gathered<'a>(shapes: impl IntoIterator<Item = &'a Self>) -> Result<Self> {
+        let mut whole = make(ffi::compound)?;
+        shapes.into_iter().try_for_each(|shape| call(|| ffi::add(whole.0.pin_mut(), &shape.0)))?;
+        Ok(whole)
+    }
+
+    /// The solid that faces enclose, when they are sewn across `gap`.
+    pub fn enclosed(&self, gap: f64) -> Result<Self> {
+        make(|| ffi::enclose(&self.0, gap))
+    }
+
     /// A copy in which neighbours on one surface are one face.
     pub fn merged(&self) -> Result<Self> {
         make(|| ffi::merge(&self.0))

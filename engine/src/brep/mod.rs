@@ -1,6 +1,7 @@
 //! Boundary representation as plain data: geometry, topology, and edits that can be undone.
 
 mod absorb;
+mod append;
 mod body;
 mod bounds;
 mod coincide;
@@ -25,7 +26,7 @@ pub(crate) use body::*;
 pub(crate) use bounds::Bounds;
 pub(crate) use curve::{Conic, Curve};
 pub(crate) use fit::{circle_through, follow, intersection, pcurve, straight, through_points};
-pub(crate) use flat::{pack_colour, unpack_colour};
+pub(crate) use flat::{pack_colour, rows, unpack_colour};
 pub(crate) use graph::{Convexity, Graph};
 pub(crate) use interpolate::{Ends, parameters};
 pub(crate) use meet::{Probe, meet};

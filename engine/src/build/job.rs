@@ -13,31 +13,13 @@ use crate::brep::Body;
 use crate::exchange::{self, Imported, OutputFormat};
 use crate::recover::{Restored, Stored, restore};
 use crate::reduce::{Reduced, reduce};
-use crate::store::codec;
-use crate::{Error, PartPrint, Rules};
+use crate::{Error, Rules};
 
 pub(crate) trait Job: Serialize + DeserializeOwned {
     /// The first byte of a request.
     const TAG: u8;
     type Output: Serialize + DeserializeOwned;
     fn run(self) -> Result<Self::Output, String>;
-}
-
-/// Runs the job that a request encodes, and encodes its outcome.
-pub(super) fn answer(request: &[u8]) -> Result<Vec<u8>, String> {
-    fn run<J: Job>(bytes: &[u8]) -> Result<Vec<u8>, String> {
-        codec::encode(&codec::decode::<J>(bytes)?.run())
-    }
-    match request.split_first() {
-        Some((&Import::TAG, job)) => run::<Import>(job),
-        Some((&Simplify::TAG, job)) => run::<Simplify>(job),
-        Some((&Export::TAG, job)) => run::<Export>(job),
-        Some((&Restore::TAG, job)) => run::<Restore>(job),
-        Some((&Sew::TAG, job)) => run::<Sew>(job),
-        Some((&Weigh::TAG, job)) => run::<Weigh>(job),
-        Some((&Describe::TAG, job)) => run::<Describe>(job),
-        _ => Err("an unknown job".into()),
-    }
 }
 
 /// Paths travel as `OsString`, since serde refuses a `PathBuf` that is not UTF-8.
@@ -140,21 +122,5 @@ impl Job for Weigh {
             .iter()
             .map(|solid| (solid.volume, solid.centre.into(), DMat3::from_cols_array(&solid.tensor)))
             .collect())
-    }
-}
-
-#[derive(Serialize, Deserialize)]
-pub(crate) struct Describe {
-    pub name: String,
-    pub body: Body,
-    pub simplify: bool,
-}
-
-impl Job for Describe {
-    const TAG: u8 = 7;
-    type Output = PartPrint;
-
-    fn run(self) -> Result<PartPrint, String> {
-        PartPrint::new(self.name, self.body, self.simplify)
     }
 }

@@ -53,7 +53,17 @@ pub(crate) fn load_scene(path: &Path, pool: &Pool, settings: &Settings) -> Resul
 
 pub(crate) fn build_archive(path: &Path, settings: &Settings) -> Result<(Archive, AssemblyReport), Error> {
     let pool = Pool::new(settings);
-    let Imported { mut scene, mut warnings } = load_scene(path, &pool, settings)?;
+    build_scene(load_scene(path, &pool, settings)?, path, pool, settings)
+}
+
+/// `path` names the model in messages.
+pub(crate) fn build_scene(
+    source: Imported,
+    path: &Path,
+    pool: Pool,
+    settings: &Settings,
+) -> Result<(Archive, AssemblyReport), Error> {
+    let Imported { mut scene, mut warnings } = source;
     let (diagonal, uses) = (scene.diagonal(), scene.tree.part_uses(scene.bodies.len()));
     let named: Vec<_> = uses.iter().zip(&scene.bodies).map(|((name, _), (body, _))| (*name, body)).collect();
     let mut rules = settings.rules.for_parts(&named, SIZE_SHARE * diagonal)?;

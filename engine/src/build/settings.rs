@@ -4,7 +4,6 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::worker;
 use crate::{Error, Rules};
 
 /// What the engine is doing, for a progress bar.
@@ -27,6 +26,8 @@ pub enum Progress {
         /// All of them.
         total: u64,
     },
+    /// A configuration's bodies are being made.
+    Modelling,
     /// Faces are being meshed.
     Meshing,
     /// A remote file is being fetched.
@@ -73,13 +74,6 @@ impl Default for Settings {
 }
 
 impl Settings {
-    /// Settings that run kernel work in copies of the present program. Call it first thing in `main`:
-    /// in such a copy it serves jobs and never returns.
-    pub fn with_own_workers() -> Self {
-        worker::serve_if_asked();
-        Self { worker_program: std::env::current_exe().ok(), ..Self::default() }
-    }
-
     /// Runs parallel work on as many threads as there are jobs, or tasks if those are fewer.
     pub(crate) fn in_jobs<T: Send>(&self, tasks: usize, work: impl FnOnce() -> T + Send) -> Result<T, Error> {
         let threads = rayon::ThreadPoolBuilder::new().num_threads(self.jobs.clamp(1, tasks.max(1))).build();

@@ -14,7 +14,7 @@ use std::thread;
 use std::time::Duration;
 
 use super::Settings;
-use super::job::{Job, answer};
+use super::job::Job;
 use crate::store::codec;
 
 const WORKER_MARK: &str = "BREPRESS_WORKER";
@@ -33,7 +33,8 @@ fn read_frame(from: &mut impl Read) -> Option<Vec<u8>> {
     (from.take(length).read_to_end(&mut bytes).ok()? as u64 == length).then_some(bytes)
 }
 
-pub(super) fn serve_if_asked() {
+/// `answer` runs the job that a request encodes, and encodes its outcome.
+pub(crate) fn serve_if_asked(answer: fn(&[u8]) -> Result<Vec<u8>, String>) {
     if std::env::var_os(WORKER_MARK).is_none() {
         return;
     }

@@ -50,8 +50,7 @@ pub(super) fn position(point: DVec2) -> String {
 impl Contour {
     fn new(strokes: Vec<Stroke>) -> Self {
         let sag = SAG_SHARE * strokes.iter().map(Stroke::length).sum::<f64>() / 4.0;
-        let open = |stroke: &Stroke| Some(stroke.flat_points(sag)).map(|mut points| (points.pop(), points).1);
-        Self { ring: Ring::new(strokes.iter().filter_map(open).flatten()), strokes }
+        Self { ring: Ring::along(&strokes, sag), strokes }
     }
 
     /// Built-in sections have default dimensions in proportion to `scale`.

@@ -7,17 +7,14 @@ use brepress_kernel::{FlatBody, FlatDocument, FlatInstance, FlatProduct, Format}
 
 use super::step_text;
 use crate::assembly::{Content, Instance, Product, Scene};
-use crate::brep::pack_colour;
+use crate::brep::{pack_colour, rows};
 
 pub(crate) fn export_exact(scene: &Scene, path: &Path, format: Format) -> Result<(), String> {
-    let instance = |instance: &Instance| {
-        let columns = instance.placement.to_cols_array_2d();
-        FlatInstance {
-            name: instance.name.clone(),
-            product: instance.product as u32,
-            placement: std::array::from_fn(|i| columns[i % 4][i / 4]),
-            colour: pack_colour(instance.colour),
-        }
+    let instance = |instance: &Instance| FlatInstance {
+        name: instance.name.clone(),
+        product: instance.product as u32,
+        placement: rows(instance.placement),
+        colour: pack_colour(instance.colour),
     };
     let product = |product: &Product| FlatProduct {
         name: product.name.replace(char::is_control, " "),

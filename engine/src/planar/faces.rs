@@ -1,40 +1,25 @@
 //! Regions as a sheet body, in which neighbours share their edges.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
 use glam::DAffine3;
 
 use super::Regions;
 use crate::brep::tolerance::RESOLUTION;
-use crate::brep::{
-    Body, Coedge, Curve, Edge, EdgeId, Face, FaceId, Frame, Loop, LoopId, Surface, Vertex, VertexId,
-};
+use crate::brep::{Body, Coedge, Curve, Edge, EdgeId, Frame, Surface, Vertex, VertexId};
 
 /// `placement` may scale, but only evenly. Faces are in no shell, since they may meet at a mere point.
 pub(crate) fn faces(regions: &Regions, placement: &DAffine3) -> Body {
     let mut body = Body::default();
     let [x, y, z] = [0, 1, 2].map(|axis| placement.matrix3.col(axis).normalize());
-    let surface = Arc::new(Surface::Plane(Frame { origin: placement.translation, x, y, z }));
-    for (face, region) in (0..).map(FaceId).zip(&regions.faces) {
-        let plain = Face {
-            surface: surface.clone(),
-            reversed: false,
-            tolerance: RESOLUTION,
-            shell: None,
-            colour: None,
-            sources: Vec::new(),
-        };
-        body.faces.insert(face, plain);
-        for (place, boundary) in region.loops.iter().enumerate() {
-            let coedge = |side: &usize| Coedge {
-                edge: EdgeId(*side as u32 / 2),
-                forward: side.is_multiple_of(2),
-                pcurve: None,
-            };
-            let ring = Loop { face, outer: place == 0, coedges: boundary.sides.iter().map(coedge).collect() };
-            body.loops.insert(LoopId(body.loops.len() as u32), ring);
-        }
+    let coedge = |side: &usize| Coedge {
+        edge: EdgeId(*side as u32 / 2),
+        forward: side.is_multiple_of(2),
+        pcurve: None,
+    };
+    for region in &regions.faces {
+        let loops = region.loops.iter().map(|boundary| boundary.sides.iter().map(coedge).collect());
+        body.push_face(Surface::Plane(Frame { origin: placement.translation, x, y, z }), false, loops);
     }
     let used: BTreeSet<_> =
         body.loops.values().flat_map(|ring| &ring.coedges).map(|coedge| coedge.edge).collect();

@@ -24,6 +24,15 @@ impl Ring {
         Self { points, passed, index: Default::default() }
     }
 
+    /// Within `sag` of strokes that follow each other.
+    pub fn along(strokes: &[super::Stroke], sag: f64) -> Self {
+        Self::new(strokes.iter().flat_map(|stroke| {
+            let mut points = stroke.points(sag);
+            points.pop();
+            points.into_iter().map(|point| point.truncate())
+        }))
+    }
+
     pub fn length(&self) -> f64 {
         self.passed[self.passed.len() - 1]
     }

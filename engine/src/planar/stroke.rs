@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use glam::{DAffine3, DVec2, DVec3};
+use glam::{DAffine3, DVec3};
 
 use crate::brep::tolerance::Slack;
 use crate::brep::{Bounds, Conic, Curve, circle_through, follow, mean, nearest_turn, spaced};
@@ -287,10 +287,5 @@ impl Stroke {
 
     pub fn points(&self, sag: f64) -> Vec<DVec3> {
         self.cuts(sag).into_iter().map(|t| self.curve.point(t)).collect()
-    }
-
-    /// The same, seen from above.
-    pub fn flat_points(&self, sag: f64) -> Vec<DVec2> {
-        self.points(sag).into_iter().map(DVec3::truncate).collect()
     }
 }

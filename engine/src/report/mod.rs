@@ -13,6 +13,7 @@ pub(crate) use self::colours::coloured_by_kind;
 pub use self::restoration::{Restoration, Skipped};
 pub use self::walls::{Beam, Sheet};
 use crate::assembly::{Choice, Content};
+pub use crate::configure::{ListedOption, ListedParameter, Listing};
 pub use crate::die::{DieReport, DieSection};
 pub use crate::drawing::{CurveCounts, Region, TidyReport};
 pub use crate::mesh::{FaceNote, MeshReport, MeshedInstance};

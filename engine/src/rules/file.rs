@@ -3,56 +3,19 @@
 use std::ops::Range;
 use std::path::Path;
 
-use toml::Spanned;
-use toml::de::{DeString, DeTable, DeValue};
+use toml::de::{DeTable, DeValue};
 
 use super::Entry;
 use super::setting::{PART_KEYS, Setting, WHOLE_KEYS, check_key, kinds};
 use crate::Error;
-
-type Key<'a> = Spanned<DeString<'a>>;
-type Value<'a> = Spanned<DeValue<'a>>;
+use crate::toml_text::{self, Key, Value, in_file_order, line_at};
 
 /// The settings for all parts come first, and then those for some, in the file's order.
 pub(super) fn read(path: &Path) -> Result<Vec<Entry>, Error> {
-    let bytes = std::fs::read(path).map_err(|error| Error::read(path, error))?;
-    let text = decode(&bytes).map_err(|cause| Error::read(path, cause))?;
+    let text = toml_text::read(path).map_err(|cause| Error::read(path, cause))?;
     let mut reader = Reader { path, text: &text, entries: Vec::new() };
     reader.document().map_err(|cause| Error::read(path, cause))?;
     Ok(reader.entries)
-}
-
-/// TOML is UTF-8, but Windows editors and shells also write a byte-order mark, or UTF-16.
-fn decode(bytes: &[u8]) -> Result<String, String> {
-    let wide = |rest: &[u8], unit: fn([u8; 2]) -> u16| {
-        let (pairs, odd) = rest.as_chunks();
-        let text = String::from_utf16(&pairs.iter().copied().map(unit).collect::<Vec<_>>());
-        text.ok()
-            .filter(|_| odd.is_empty())
-            .ok_or_else(|| "it is damaged UTF-16; save it as UTF-8".to_owned())
-    };
-    let text = match bytes {
-        [0xff, 0xfe, rest @ ..] => wide(rest, u16::from_le_bytes)?,
-        [0xfe, 0xff, rest @ ..] => wide(rest, u16::from_be_bytes)?,
-        _ => String::from_utf8(bytes.to_vec()).map_err(|error| {
-            let line = line_at(bytes, error.utf8_error().valid_up_to());
-            format!("line {line} is not UTF-8; save the file as UTF-8")
-        })?,
-    };
-    if text.contains('\0') {
-        return Err("it is not UTF-8 text; save it as UTF-8".into());
-    }
-    Ok(text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n"))
-}
-
-fn line_at(bytes: &[u8], offset: usize) -> usize {
-    1 + bytes.iter().take(offset).filter(|&&byte| byte == b'\n').count()
-}
-
-fn in_file_order<'t, 'a>(table: &'t DeTable<'a>) -> Vec<(&'t Key<'a>, &'t Value<'a>)> {
-    let mut pairs: Vec<_> = table.iter().collect();
-    pairs.sort_by_key(|(key, _)| key.span().start);
-    pairs
 }
 
 /// A value as it would be typed after a flag.
@@ -82,18 +45,9 @@ impl Reader<'_> {
     }
 
     fn document(&mut self) -> Result<(), String> {
-        // More likely a failed copy than a wish to remove everything.
-        if self.text.trim().is_empty() {
-            return Err("it is empty".into());
-        }
-        let root = DeTable::parse(self.text).map_err(|error| {
-            let line = self.line(error.span().unwrap_or_default());
-            let content: String =
-                self.text.lines().nth(line - 1).unwrap_or("").trim().chars().take(60).collect();
-            format!("line {line} is not valid TOML ({content}): {}", error.message())
-        })?;
-        self.options(root.get_ref(), None)?;
-        let Some(parts) = root.get_ref().get("part") else { return Ok(()) };
+        let root = toml_text::parse(self.text)?;
+        self.options(&root, None)?;
+        let Some(parts) = root.get("part") else { return Ok(()) };
         for (glob, options) in in_file_order(self.table(parts, "part", "[part.\"seal*\"]")?) {
             let example = format!("[part.\"{}\"]", glob.get_ref());
             self.options(self.table(options, "part", &example)?, Some(glob))?;

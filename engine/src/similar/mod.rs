@@ -6,6 +6,7 @@
 mod align;
 mod cache;
 mod compare;
+mod describe;
 mod explain;
 mod form;
 mod library;
@@ -14,5 +15,6 @@ mod print;
 mod thumbnail;
 
 pub use compare::Comparison;
+pub(crate) use describe::Describe;
 pub use library::{Library, Match};
 pub use print::PartPrint;

@@ -5,11 +5,12 @@ use std::path::Path;
 use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
+use super::Describe;
 use super::form::Form;
 use super::moments::{Triangle, area};
 use super::thumbnail::thumbnail;
 use crate::brep::{Body, FaceId, Graph};
-use crate::build::{Describe, Pool, load_scene};
+use crate::build::{Pool, load_scene};
 use crate::error::suggestion;
 use crate::facets::{BodyMesh, Facets, Quality};
 use crate::reduce::{Reduced, reduce};

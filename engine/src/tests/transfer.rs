@@ -10,9 +10,8 @@ use crate::display::{self, Want};
 use crate::{Detail, Error, Existing, Model, Pulled, Remote, Resolution, Settings, pull};
 
 static GEARBOX: LazyLock<Model> = LazyLock::new(|| {
-    let file = tempfile::NamedTempFile::new().unwrap();
-    brepress_assemblies::gearbox().write(file.path()).unwrap();
-    Model::build(&file, &Settings::default()).unwrap()
+    let library = concat!(env!("CARGO_MANIFEST_DIR"), "/../assemblies/gearbox");
+    crate::Configuration::open(library).unwrap().build(&Settings::default()).unwrap()
 });
 
 /// A line that fails for good after so many bytes.

@@ -19,6 +19,12 @@ pub(crate) fn pack_colour(colour: Option<Colour>) -> i64 {
     colour.map_or(-1, |colour| u32::from_be_bytes(colour).into())
 }
 
+/// A placement as the kernel takes it.
+pub(crate) fn rows(placement: glam::DAffine3) -> [f64; 12] {
+    let columns = placement.to_cols_array_2d();
+    std::array::from_fn(|i| columns[i % 4][i / 4])
+}
+
 impl Body {
     pub fn from_flat(flat: &FlatBody) -> Self {
         let reader = |offset: i32| Some(Reader(&flat.numbers[usize::try_from(offset).ok()?..]));

@@ -7,7 +7,7 @@ use glam::{DAffine3, DMat3, DVec2, DVec3};
 use super::COLOURS;
 use super::file::{Entity, Iges, lines, split};
 use super::read::{Reading, members, strokes};
-use crate::brep::{Bounds, Curve};
+use crate::brep::{Bounds, Curve, rows};
 use crate::drawing::figure::{Figure, decimal};
 use crate::planar::{Mark, Stroke, Tidied};
 
@@ -50,9 +50,7 @@ impl Iges {
         let mut frame = DAffine3::IDENTITY;
         if normal.truncate().length() > 1e-12 || stroke.kind() == "ellipse" {
             frame = DAffine3::from_mat3_translation(DMat3::from_cols(plane.x, plane.y, normal), plane.centre);
-            let columns = frame.to_cols_array_2d();
-            let rows: [f64; 12] = std::array::from_fn(|i| columns[i % 4][i / 4]);
-            entry.set(Entity::MATRIX, self.add(Entity::blank(), 124, 0, &decimals(&rows)) as i64);
+            entry.set(Entity::MATRIX, self.add(Entity::blank(), 124, 0, &decimals(&rows(frame))) as i64);
         }
         let local = |point: DVec3| frame.inverse().transform_point3(point);
         let [from, to] =
