@@ -32,16 +32,16 @@ class Run:
 
 
 def resident_megabytes(process: int) -> float:
-    """With its descendants. A process that has just ended counts for nothing."""
+    """With its descendants, and what they share counted once. One that has just ended counts for nothing."""
     folder = Path(f"/proc/{process}")
     try:
-        pages = int((folder / "statm").read_text().split()[1])
+        kilobytes = int((folder / "smaps_rollup").read_text().split("Pss:")[1].split()[0])
         children = [
             int(child) for file in folder.glob("task/*/children") for child in file.read_text().split()
         ]
-    except OSError:
+    except (OSError, IndexError):
         return 0.0
-    return pages * os.sysconf("SC_PAGE_SIZE") / 2**20 + sum(map(resident_megabytes, children))
+    return kilobytes / 1024 + sum(map(resident_megabytes, children))
 
 
 def run(program: str, *arguments: object) -> Run:
@@ -50,7 +50,7 @@ def run(program: str, *arguments: object) -> Run:
     with tempfile.TemporaryFile("w+") as stdout, tempfile.TemporaryFile("w+") as stderr:
         child = subprocess.Popen([PROGRAMS / program, *map(str, arguments)], stdout=stdout, stderr=stderr)
         peak, exit_signal = 0.0, os.pidfd_open(child.pid)
-        while not select.select([exit_signal], [], [], 0.05)[0]:
+        while not select.select([exit_signal], [], [], 0.05 + (time.perf_counter() - start) / 100)[0]:
             peak = max(peak, resident_megabytes(child.pid))
         os.close(exit_signal)
         child.wait()
@@ -62,7 +62,9 @@ def run(program: str, *arguments: object) -> Run:
 
 
 def brepress(*arguments: object) -> Run:
-    return run("brepress", *arguments)
+    """Never with the parts of earlier runs, which would spoil a timing."""
+    simplifies = arguments[0] in {"build", "simplify", "features", "export", "mesh", "info", "restore"}
+    return run("brepress", *arguments, *["--no-cache"] * simplifies)
 
 
 def models(description: str | None) -> list[Path]:

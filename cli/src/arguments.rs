@@ -52,9 +52,6 @@ pub enum Command {
         /// The .mra file to write [default: the model's name with .mra]
         #[arg(short, long, value_name = "FILE")]
         output: Option<PathBuf>,
-        /// Ignore earlier work. Nothing is cached at present
-        #[arg(long, help_heading = "Running")]
-        no_cache: bool,
         #[command(flatten)]
         rules: RuleFlags,
     },
@@ -194,6 +191,9 @@ pub enum Command {
     /// Make, list and revoke the links of 'serve --tokens'
     #[command(subcommand)]
     Token(TokenCommand),
+    /// Answer one job of a cluster's driver, from stdin to stdout
+    #[command(hide = true)]
+    Work,
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -222,6 +222,12 @@ pub struct Common {
     /// Leave a part as it is if simplifying it takes longer [default: 300]
     #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Running")]
     pub part_timeout: Option<Duration>,
+    /// Neither use nor keep the parts that earlier runs have simplified
+    #[arg(long, help_heading = "Running")]
+    pub no_cache: bool,
+    /// The most that the cache of simplified parts may hold [default: 2000]
+    #[arg(long, value_name = "MB", help_heading = "Running")]
+    pub cache_size: Option<u64>,
     /// Follow STEP references to files outside the model's folder
     #[arg(long, help_heading = "Running")]
     pub allow_outside_references: bool,
@@ -231,6 +237,9 @@ impl Common {
     pub fn applied_to(&self, mut settings: Settings) -> Settings {
         settings.jobs = self.jobs.map_or(settings.jobs, usize::from);
         settings.part_timeout = self.part_timeout.unwrap_or(settings.part_timeout);
+        settings.cache = settings.cache.filter(|_| !self.no_cache);
+        settings.cache_bytes =
+            self.cache_size.map_or(settings.cache_bytes, |size| size.saturating_mul(1_000_000));
         settings.allow_outside_references = self.allow_outside_references;
         settings
     }

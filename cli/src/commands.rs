@@ -1,6 +1,6 @@
 //! What each command does.
 
-use std::io::{Write, stdout};
+use std::io::{Read, Write, stdin, stdout};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
@@ -23,9 +23,7 @@ pub struct Run {
 
 pub fn run(arguments: Arguments, settings: Settings) -> Result<()> {
     match arguments.command {
-        Command::Build { common, output, rules, no_cache: _ } => {
-            Run::new(common, settings).build(output, &rules)
-        }
+        Command::Build { common, output, rules } => Run::new(common, settings).build(output, &rules),
         Command::Info { common, all, resolution } => Run::new(common, settings).info(all, &resolution),
         Command::Features { common, output, rules } => {
             Run::new(common, settings).features(output.as_deref(), &rules)
@@ -56,6 +54,11 @@ pub fn run(arguments: Arguments, settings: Settings) -> Result<()> {
             Run::new(common, settings).share(&output, &resolution)
         }
         Command::Token(command) => tokens::run(command, &settings),
+        Command::Work => {
+            let mut request = Vec::new();
+            stdin().read_to_end(&mut request)?;
+            Ok(stdout().write_all(&brepress_engine::answer_relayed(&request, &settings)?)?)
+        }
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "brepress", &mut script);

@@ -29,6 +29,9 @@ mod drawing;
 mod error;
 mod exchange;
 mod facets;
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub mod fuzzing;
 mod jobs;
 mod mating;
 mod mesh;
@@ -40,6 +43,7 @@ mod recover;
 mod reduce;
 pub mod report;
 mod rules;
+mod settings;
 mod similar;
 mod store;
 #[cfg(test)]
@@ -48,7 +52,7 @@ mod toml_text;
 mod units;
 
 pub use assembly::{Detail, Resolution};
-pub use build::{Progress, Settings};
+pub use build::answer_relayed;
 pub use configure::Configuration;
 pub use die::{Die, DieSettings, Outline};
 pub use drawing::{Drawing, TidySettings};
@@ -58,6 +62,7 @@ pub use mesh::{Mesh, MeshSettings};
 pub use model::{Model, Selection};
 pub use recognize::Kind;
 pub use rules::Rules;
+pub use settings::{Progress, Settings};
 pub use similar::{Comparison, Library, Match, PartPrint};
 pub use store::{Existing, Pulled, Remote, pull};
 pub use units::parse_length;

@@ -56,9 +56,7 @@ fn score(text: &str) -> Result<f64, &'static str> {
 }
 
 fn caches() -> Result<PathBuf> {
-    let folder = |name| std::env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
-    let base = folder("XDG_CACHE_HOME").or(folder("HOME").map(|home| home.join(".cache")));
-    Ok(base.ok_or_else(|| anyhow!("there is no folder for the index: set XDG_CACHE_HOME"))?.join("brepress"))
+    crate::cache_folder().ok_or_else(|| anyhow!("there is no folder for the index: set XDG_CACHE_HOME"))
 }
 
 fn described(

@@ -41,7 +41,7 @@ int32_t take_standard_streams();
 FlatBody flatten(const TopoDS_Shape& shape);
 Owned assemble(const FlatBody& body);
 
-FlatDocument read(Path path, Format format);
+FlatDocument read(Path path, Format format, size_t processes);
 rust::Vec<rust::String> step_references(Path path);
 void write(const FlatDocument& document, Path path, Format format);
 

@@ -11,6 +11,8 @@
 
 #include "brepress-kernel/src/ffi.rs.h"
 
+class STEPControl_Reader;
+
 namespace brepress {
 
 using Numbers = rust::Vec<double>;
@@ -41,6 +43,7 @@ Assembled assemble_with_faces(const FlatBody& body);
 
 gp_Trsf from_rows(const std::array<double, 12>& rows);
 void silence_messages();
+void translate_solids(STEPControl_Reader& reader, size_t processes);
 
 inline std::string to_string(Path path) { return std::string(path.begin(), path.end()); }
 

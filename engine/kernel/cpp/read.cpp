@@ -180,7 +180,8 @@ void protect_name(const Handle(Standard_Transient) & any) {
   }
 }
 
-void load_step(const std::string& path, const Handle(TDocStd_Document) & into, TreeReader& tree) {
+void load_step(const std::string& path, const Handle(TDocStd_Document) & into, TreeReader& tree,
+               size_t processes) {
   STEPCAFControl_Reader reader;
   reader.SetLayerMode(false);
   reader.SetPropsMode(false);
@@ -194,6 +195,7 @@ void load_step(const std::string& path, const Handle(TDocStd_Document) & into, T
     protect_name<StepBasic_Product>(model->Value(i));
     protect_name<StepRepr_NextAssemblyUsageOccurrence>(model->Value(i));
   }
+  if (processes > 0) translate_solids(reader.ChangeReader(), processes);
   if (!reader.Transfer(into)) throw std::runtime_error("it holds no shapes");
   for (const Handle(STEPCAFControl_ExternFile) & file : reader.ExternFiles()) {
     if (file->GetLoadStatus() == IFSelect_RetDone) continue;
@@ -246,12 +248,12 @@ void load_brep(const std::string& path, const Handle(TDocStd_Document) & into) {
 
 }  // namespace
 
-FlatDocument read(Path path, Format format) {
+FlatDocument read(Path path, Format format, size_t processes) {
   silence_messages();
   Shapes::SetAutoNaming(false);
   const Handle(TDocStd_Document) document = new TDocStd_Document("BinXCAF");
   TreeReader tree;
-  if (format == Format::Step) load_step(to_string(path), document, tree);
+  if (format == Format::Step) load_step(to_string(path), document, tree, processes);
   if (format == Format::Iges) load_iges(to_string(path), document, tree);
   if (format == Format::Brep) load_brep(to_string(path), document);
   TDF_LabelSequence roots;

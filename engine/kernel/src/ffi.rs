@@ -128,7 +128,7 @@ mod bridge {
         fn flatten(shape: &TopoDS_Shape) -> Result<FlatBody>;
         fn assemble(body: &FlatBody) -> Result<UniquePtr<TopoDS_Shape>>;
 
-        fn read(path: &[u8], format: Format) -> Result<FlatDocument>;
+        fn read(path: &[u8], format: Format, processes: usize) -> Result<FlatDocument>;
         fn step_references(path: &[u8]) -> Result<Vec<String>>;
         fn write(document: &FlatDocument, path: &[u8], format: Format) -> Result<()>;
 

@@ -40,7 +40,13 @@ fn call<T>(work: impl FnOnce() -> std::result::Result<T, cxx::Exception>) -> Res
 
 /// Reads a file in millimetres. Mirrored and scaled placements are baked into the parts.
 pub fn read(path: &Path, format: Format) -> Result<FlatDocument> {
-    call(|| ffi::read(path.as_os_str().as_bytes(), format))
+    call(|| ffi::read(path.as_os_str().as_bytes(), format, 0))
+}
+
+/// The same, with a STEP file's solids shared among so many processes. For more than one it forks, so no other
+/// thread may be at work.
+pub fn read_shared(path: &Path, format: Format, processes: usize) -> Result<FlatDocument> {
+    call(|| ffi::read(path.as_os_str().as_bytes(), format, processes.max(1)))
 }
 
 /// The file names that a STEP file refers to, as written.

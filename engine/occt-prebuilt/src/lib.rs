@@ -36,7 +36,9 @@ pub fn build_occt() {
 pub fn link_run_path() {
     println!("cargo:rerun-if-env-changed=OCCT_ROOT");
     // The libraries have no run path of their own, and only the old tag passes ours on to them.
-    println!("cargo:rustc-link-arg=-Wl,--disable-new-dtags,-rpath,{}", occt_path().join("lib").display());
+    // A release archive has them beside the program.
+    let folders = format!("$ORIGIN/../lib/brepress:{}", occt_path().join("lib").display());
+    println!("cargo:rustc-link-arg=-Wl,--disable-new-dtags,-rpath,{folders}");
 }
 
 fn data_folder() -> PathBuf {

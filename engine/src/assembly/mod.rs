@@ -9,4 +9,4 @@ mod tree;
 pub(crate) use catalogue::{Catalogue, PartEntry};
 pub(crate) use select::{Choice, choose};
 pub use select::{Detail, Resolution};
-pub(crate) use tree::{Content, Instance, Placed, Product, Scene, Tree};
+pub(crate) use tree::{Content, Instance, MAX_DEPTH, MAX_INSTANCES, Placed, Product, Scene, Tree};

@@ -9,8 +9,8 @@ use crate::brep::{Body, Bounds, Colour};
 use crate::facets::Quality;
 
 /// Limits, far above real use, that keep a damaged tree from exhausting the stack or the memory.
-const MAX_DEPTH: usize = 200;
-const MAX_INSTANCES: i64 = 20_000_000;
+pub(crate) const MAX_DEPTH: usize = 200;
+pub(crate) const MAX_INSTANCES: i64 = 20_000_000;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Instance {

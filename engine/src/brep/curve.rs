@@ -24,13 +24,35 @@ impl Conic {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Curve {
-    Line { origin: DVec3, direction: DVec3 },
-    Circle { plane: Conic, radius: f64 },
-    Ellipse { plane: Conic, major: f64, minor: f64 },
-    Hyperbola { plane: Conic, major: f64, minor: f64 },
-    Parabola { plane: Conic, focal: f64 },
+    Line {
+        origin: DVec3,
+        direction: DVec3,
+    },
+    Circle {
+        plane: Conic,
+        radius: f64,
+    },
+    Ellipse {
+        plane: Conic,
+        major: f64,
+        minor: f64,
+    },
+    Hyperbola {
+        plane: Conic,
+        major: f64,
+        minor: f64,
+    },
+    Parabola {
+        plane: Conic,
+        focal: f64,
+    },
     Spline(SplineCurve),
-    Offset { distance: f64, side: DVec3, basis: Box<Curve> },
+    Offset {
+        distance: f64,
+        side: DVec3,
+        #[serde(deserialize_with = "super::nested::bounded")]
+        basis: Box<Curve>,
+    },
 }
 
 impl Curve {

@@ -12,6 +12,7 @@ mod flat;
 mod graph;
 mod interpolate;
 mod meet;
+mod nested;
 mod offset;
 mod patch;
 mod project;

@@ -32,14 +32,39 @@ impl Frame {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Surface {
     Plane(Frame),
-    Cylinder { frame: Frame, radius: f64 },
-    Cone { frame: Frame, radius: f64, angle: f64 },
-    Sphere { frame: Frame, radius: f64 },
-    Torus { frame: Frame, major: f64, minor: f64 },
+    Cylinder {
+        frame: Frame,
+        radius: f64,
+    },
+    Cone {
+        frame: Frame,
+        radius: f64,
+        angle: f64,
+    },
+    Sphere {
+        frame: Frame,
+        radius: f64,
+    },
+    Torus {
+        frame: Frame,
+        major: f64,
+        minor: f64,
+    },
     Spline(SplineSurface),
-    Extrusion { direction: DVec3, profile: Curve },
-    Revolution { origin: DVec3, axis: DVec3, profile: Curve },
-    Offset { distance: f64, basis: Box<Surface> },
+    Extrusion {
+        direction: DVec3,
+        profile: Curve,
+    },
+    Revolution {
+        origin: DVec3,
+        axis: DVec3,
+        profile: Curve,
+    },
+    Offset {
+        distance: f64,
+        #[serde(deserialize_with = "super::nested::bounded")]
+        basis: Box<Surface>,
+    },
 }
 
 impl Surface {

@@ -60,7 +60,7 @@ pub(super) fn prepare(
     }
     let dropped =
         paths.into_iter().zip(reasons).filter_map(|(path, reason)| Some(Dropped { path, reason: reason? }));
-    Ok(AssemblyReport { contacts, dropped: dropped.collect(), interferences: Vec::new() })
+    Ok(AssemblyReport { contacts, dropped: dropped.collect(), ..AssemblyReport::default() })
 }
 
 pub(super) fn described(overlaps: &[Overlap], parts: &[Reduced], tree: &Tree) -> Vec<Interference> {

@@ -12,7 +12,8 @@ use crate::assembly::Scene;
 use crate::brep::Body;
 use crate::exchange::{self, Imported, OutputFormat};
 use crate::recover::{Restored, Stored, restore};
-use crate::reduce::{Reduced, reduce};
+use crate::reduce::{Feature, Reduced, reduce};
+use crate::store::{codec, pack_records, unpack_records};
 use crate::{Error, Rules};
 
 pub(crate) trait Job: Serialize + DeserializeOwned {
@@ -28,6 +29,8 @@ pub(crate) struct Import {
     pub path: OsString,
     pub scratch: OsString,
     pub allow_outside: bool,
+    /// How many may share the work.
+    pub processes: usize,
 }
 
 impl Job for Import {
@@ -35,12 +38,11 @@ impl Job for Import {
     type Output = Imported;
 
     fn run(self) -> Result<Imported, String> {
-        exchange::import(Path::new(&self.path), Path::new(&self.scratch), self.allow_outside).map_err(
-            |error| match error {
+        exchange::import(Path::new(&self.path), Path::new(&self.scratch), self.allow_outside, self.processes)
+            .map_err(|error| match error {
                 Error::Read { cause, .. } => cause,
                 other => other.to_string(),
-            },
-        )
+            })
     }
 }
 
@@ -53,10 +55,37 @@ pub(crate) struct Simplify {
 
 impl Job for Simplify {
     const TAG: u8 = 2;
-    type Output = Reduced;
+    type Output = Simplified;
 
-    fn run(self) -> Result<Reduced, String> {
-        Ok(reduce(self.body, &self.rules, self.assembly_diagonal))
+    fn run(self) -> Result<Simplified, String> {
+        let mut reduced = reduce(self.body, &self.rules, self.assembly_diagonal);
+        let (features, records): (_, Vec<_>) = std::mem::take(&mut reduced.features).into_iter().unzip();
+        let records = codec::encode(&pack_records(records.iter().rev()))?;
+        Ok(Simplified {
+            rest: reduced,
+            features,
+            records: zstd::bulk::compress(&records, 1).map_err(|error| error.to_string())?,
+        })
+    }
+}
+
+/// A [`Reduced`] in the small form that is sent and cached.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Simplified {
+    rest: Reduced,
+    features: Vec<Feature>,
+    records: Vec<u8>,
+}
+
+impl Simplified {
+    pub fn unpacked(self) -> Result<Reduced, String> {
+        let packed: Vec<_> =
+            codec::decode(&zstd::decode_all(&self.records[..]).map_err(|error| error.to_string())?)?;
+        let records = unpack_records(packed).ok_or("its records are damaged")?;
+        Ok(Reduced {
+            features: self.features.into_iter().zip(records.into_iter().rev()).collect(),
+            ..self.rest
+        })
     }
 }
 

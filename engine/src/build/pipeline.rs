@@ -1,18 +1,15 @@
 //! Import, simplify each part, order the features, and lay out the file.
 
-use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::path::Path;
-use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
-use rayon::iter::{ParallelBridge, ParallelIterator};
-
-use super::job::{Import, Simplify};
+use super::job::Import;
+use super::simplifying::Simplifier;
 use super::{Pool, Progress, Settings, fitting};
 use crate::assembly::{Catalogue, Placed, Scene};
 use crate::brep::Body;
-use crate::exchange::{Imported, Sniffed, sniff};
+use crate::exchange::{Imported, Scratch, Sniffed, sniff};
 use crate::mating::{Overlap, overlaps};
 use crate::mesh::SIZE_SHARE;
 use crate::recover::recover;
@@ -40,27 +37,32 @@ pub(crate) fn load_scene(path: &Path, pool: &Pool, settings: &Settings) -> Resul
         let scene = Scene { bodies: bodies.collect::<Result<_, Error>>()?, tree: archive.tree };
         return Ok(Imported { scene, warnings: Vec::new() });
     }
-    let scratch = tempfile::Builder::new().prefix("brepress-").tempdir();
-    let scratch = scratch.map_err(|error| Error::read(path, format!("no scratch folder: {error}")))?;
+    let scratch = Scratch::new().map_err(|error| Error::read(path, format!("no scratch folder: {error}")))?;
     let job = Import {
         path: path.into(),
         scratch: scratch.path().into(),
         allow_outside: settings.allow_outside_references,
+        // Only a worker may fork, since it has no other threads at work.
+        processes: if settings.worker_program.is_some() {
+            settings.jobs.clamp(1, crate::settings::cores())
+        } else {
+            1
+        },
     };
     let tens_of_megabytes = path.metadata().map_or(0.0, |file| file.len() as f64 / 1e7);
     pool.run(job, READ_PATIENCE.mul_f64(1.0 + tens_of_megabytes)).map_err(|cause| Error::read(path, cause))
 }
 
 pub(crate) fn build_archive(path: &Path, settings: &Settings) -> Result<(Archive, AssemblyReport), Error> {
-    let pool = Pool::new(settings);
-    build_scene(load_scene(path, &pool, settings)?, path, pool, settings)
+    // The worker that reads the file ends here, and gives back its memory.
+    let source = load_scene(path, &Pool::new(settings), settings)?;
+    build_scene(source, path, settings)
 }
 
 /// `path` names the model in messages.
 pub(crate) fn build_scene(
     source: Imported,
     path: &Path,
-    pool: Pool,
     settings: &Settings,
 ) -> Result<(Archive, AssemblyReport), Error> {
     let Imported { mut scene, mut warnings } = source;
@@ -70,7 +72,8 @@ pub(crate) fn build_scene(
     let mut report = fitting::prepare(&mut scene, &settings.rules, &mut rules)?;
     let Scene { tree, bodies } = scene;
     let (uses, diagonal) = (tree.part_uses(bodies.len()), if bodies.len() > 1 { diagonal } else { 0.0 });
-    let simplify = |work: Vec<(Body, &Rules)>| simplify_all(work, diagonal, &pool, settings);
+    let simplifier = Simplifier::new(diagonal, settings);
+    let simplify = |work: Vec<(Body, &Rules)>| simplifier.all(work);
     let mut parts = simplify(bodies.into_iter().map(|(body, _)| body).zip(&rules).collect())?;
     let avoids = settings.rules.interference == Interference::Avoid;
     if settings.rules.interference != Interference::Ignore
@@ -86,7 +89,7 @@ pub(crate) fn build_scene(
         report.interferences = fitting::described(&found, &parts, &tree);
     }
     warnings.extend(fitting::warnings(&report, avoids));
-    drop(pool);
+    report.simplified_parts = simplifier.into_count();
     settings.report(Progress::Writing);
     warnings.extend(Rules::idle_options(&rules));
     for ((part, rules), (name, _)) in parts.iter().zip(&rules).zip(&uses) {
@@ -156,34 +159,4 @@ fn idle_ways(part: &Reduced, rules: &Rules) -> Vec<String> {
     let warning =
         |face| format!("the rule for face #{face} does nothing: no feature of the chosen kinds has it");
     idle.into_keys().map(warning).collect()
-}
-
-fn simplify_all(
-    bodies: Vec<(Body, &Rules)>,
-    assembly_diagonal: f64,
-    pool: &Pool,
-    settings: &Settings,
-) -> Result<Vec<Reduced>, Error> {
-    let (total, done) = (bodies.iter().map(|(body, _)| body.faces.len() as u64).sum(), AtomicU64::new(0));
-    settings.report(Progress::Simplifying { done: 0, total });
-    let simplify = |(index, (body, rules)): (usize, (Body, &Rules))| {
-        let faces = body.faces.len() as u64;
-        let reduced = if rules.kinds.is_empty() {
-            Reduced::untouched(body, None)
-        } else {
-            let job = Simplify { body: body.clone(), rules: rules.clone(), assembly_diagonal };
-            let stays = |cause| Reduced::untouched(body, Some(format!("stays as it is: {cause}")));
-            pool.run(job, settings.part_timeout).unwrap_or_else(stays)
-        };
-        settings
-            .report(Progress::Simplifying { done: done.fetch_add(faces, Ordering::Relaxed) + faces, total });
-        (index, reduced)
-    };
-    // Largest first, so that no long job is left to run alone at the end.
-    let mut queue: Vec<_> = bodies.into_iter().enumerate().collect();
-    queue.sort_by_key(|(_, (body, _))| Reverse(body.faces.len()));
-    let mut parts: Vec<_> =
-        settings.in_jobs(queue.len(), || queue.into_iter().par_bridge().map(simplify).collect())?;
-    parts.sort_by_key(|(index, _)| *index);
-    Ok(parts.into_iter().map(|(_, reduced)| reduced).collect())
 }

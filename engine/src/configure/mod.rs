@@ -95,7 +95,7 @@ impl Configuration {
     /// Makes the assembly, and simplifies it by the settings' rules.
     pub fn build(&self, settings: &Settings) -> Result<Model, Error> {
         let made = Imported { scene: self.scene(settings)?, warnings: Vec::new() };
-        build_scene(made, &self.0.root.file, Pool::new(settings), settings).map(Model::built)
+        build_scene(made, &self.0.root.file, settings).map(Model::built)
     }
 
     fn scene(&self, settings: &Settings) -> Result<Scene, Error> {

@@ -6,7 +6,7 @@ use super::dxf::{self, Dxf};
 use super::figure::{Figure, Holder};
 use super::iges::{self, Iges};
 use super::{TidySettings, chosen};
-use crate::exchange::{Sniffed, sniff_bytes};
+use crate::exchange::{Sniffed, read_within_limit, sniff_bytes, without_mark};
 use crate::planar::{Recipe, Tidied};
 
 /// Curves that leave a polyline or a block may join others when the file is read again.
@@ -33,15 +33,17 @@ impl Reading<'_> {
 
 impl Source {
     pub fn open(path: &Path) -> Result<Self, String> {
-        Self::parse(std::fs::read(path).map_err(|error| error.to_string())?)
+        Self::parse(read_within_limit(path)?)
     }
 
     pub fn parse(bytes: Vec<u8>) -> Result<Self, String> {
         if Dxf::is_one(&bytes) {
             return Dxf::parse(bytes).map(|file| Self::Dxf(file.into()));
         }
-        match sniff_bytes(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&bytes)) {
-            Ok(Sniffed::Cad(brepress_kernel::Format::Iges)) => Iges::parse(&bytes).map(Self::Iges),
+        match sniff_bytes(&bytes) {
+            Ok(Sniffed::Cad(brepress_kernel::Format::Iges)) => {
+                Iges::parse(&without_mark(bytes)).map(Self::Iges)
+            }
             _ if bytes.is_empty() => Err("the file is empty".into()),
             _ if bytes.starts_with(b"AC10") => Err("it is a DWG file: save it as DXF".into()),
             _ => Err("it is not a DXF or IGES file".into()),

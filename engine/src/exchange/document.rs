@@ -1,11 +1,13 @@
 //! Exact exports, through the kernel.
 
 use std::fs;
+use std::io::Write;
 use std::path::Path;
 
 use brepress_kernel::{FlatBody, FlatDocument, FlatInstance, FlatProduct, Format};
 
 use super::step_text;
+use super::unpack::check_complete;
 use crate::assembly::{Content, Instance, Product, Scene};
 use crate::brep::{pack_colour, rows};
 
@@ -28,12 +30,16 @@ pub(crate) fn export_exact(scene: &Scene, path: &Path, format: Format) -> Result
     };
     let document =
         FlatDocument { products: scene.tree.products.iter().map(product).collect(), ..Default::default() };
-    brepress_kernel::write(&document, path, format).map_err(|error| error.0)?;
-    if format == Format::Step {
-        let text = fs::read(path).map_err(|error| error.to_string())?;
-        if !text.is_ascii() {
-            fs::write(path, step_text::escape_non_ascii(&text)).map_err(|error| error.to_string())?;
-        }
+    let written = brepress_kernel::write(&document, path, format).map_err(|error| error.0);
+    let text = fs::read(path).map_err(|error| error.to_string())?;
+    // The kernel does not say why a write failed, and may not notice that it did.
+    if let Err(cause) = written.and_then(|()| Ok(check_complete(&text, format)?)) {
+        let more =
+            fs::OpenOptions::new().append(true).open(path).and_then(|mut file| file.write_all(&[0; 1 << 16]));
+        return Err(more.map_or_else(|error| error.to_string(), |()| cause));
+    }
+    if format == Format::Step && !text.is_ascii() {
+        fs::write(path, step_text::escape_non_ascii(&text)).map_err(|error| error.to_string())?;
     }
     Ok(())
 }

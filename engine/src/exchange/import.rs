@@ -19,9 +19,15 @@ pub(crate) struct Imported {
 }
 
 /// `scratch` is an empty folder that the caller removes, so that a crash leaves nothing behind.
-pub(crate) fn import(path: &Path, scratch: &Path, allow_outside: bool) -> Result<Imported, Error> {
-    let (staged, format) = Stage::prepare(path, scratch, allow_outside)?;
-    let document = brepress_kernel::read(&staged, format).map_err(|error| Error::read(path, error))?;
+pub(crate) fn import(
+    path: &Path,
+    scratch: &Path,
+    allow_outside: bool,
+    processes: usize,
+) -> Result<Imported, Error> {
+    let (staged, format, mut warnings) = Stage::prepare(path, scratch, allow_outside)?;
+    let document =
+        brepress_kernel::read_shared(&staged, format, processes).map_err(|error| Error::read(path, error))?;
     let (mut products, mut bodies) = (Vec::new(), Vec::new());
     for flat in document.products {
         let mut colour = unpack_colour(flat.colour);
@@ -55,7 +61,8 @@ pub(crate) fn import(path: &Path, scratch: &Path, allow_outside: bool) -> Result
     let mut tree = Tree { products };
     tree.check(bodies.len()).map_err(|cause| Error::read(path, cause))?;
     name_the_unnamed(&mut tree, &path.file_stem().unwrap_or_default().to_string_lossy());
-    Ok(Imported { scene: Scene { tree, bodies }, warnings: document.warnings })
+    warnings.extend(document.warnings);
+    Ok(Imported { scene: Scene { tree, bodies }, warnings })
 }
 
 /// Writers wrap long strings, and the kernel leaves the breaks in.

@@ -2,11 +2,13 @@
 
 use std::fs::{File, Permissions};
 use std::io::{self, BufWriter, Write};
+use std::os::fd::AsRawFd;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
+use rustix::fs::{AtFlags, CWD, Mode, OFlags, linkat, open};
 use serde::{Deserialize, Serialize};
-use tempfile::NamedTempFile;
+use tempfile::TempPath;
 
 use crate::Error;
 
@@ -50,10 +52,22 @@ pub(crate) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."))
 }
 
-/// A hidden file beside the output, which replaces it when finished and vanishes otherwise.
+/// A file without a name, which gets the output's when it is finished. So not even a killed process leaves a
+/// part of it. Where the file system has no such files, it is a hidden one beside the output.
 pub(crate) struct Output {
     path: PathBuf,
-    draft: NamedTempFile,
+    draft: File,
+    name: Option<TempPath>,
+}
+
+fn drafts() -> tempfile::Builder<'static, 'static> {
+    let mut builder = tempfile::Builder::new();
+    builder.prefix(".brepress-");
+    builder
+}
+
+fn by_descriptor(file: &File) -> PathBuf {
+    format!("/proc/{}/fd/{}", std::process::id(), file.as_raw_fd()).into()
 }
 
 impl Output {
@@ -70,19 +84,41 @@ impl Output {
             Err(_) if !folder.is_dir() => return Err(Error::write(path, "its folder does not exist")),
             Err(_) => Permissions::from_mode(0o666),
         };
-        let draft =
-            tempfile::Builder::new().prefix(".brepress-").permissions(permissions).tempfile_in(folder);
-        Ok(Self { path: path.to_owned(), draft: draft.map_err(|error| Error::write(path, error.kind()))? })
+        let nameless = open(
+            folder,
+            OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC,
+            Mode::from_raw_mode(permissions.mode()),
+        );
+        let (draft, name) = match nameless.map(File::from) {
+            Ok(file) if by_descriptor(&file).exists() => (file, None),
+            _ => {
+                let named = drafts().permissions(permissions).tempfile_in(folder);
+                let (file, name) = named.map_err(|error| Error::write(path, error.kind()))?.into_parts();
+                (file, Some(name))
+            }
+        };
+        Ok(Self { path: path.to_owned(), draft, name })
     }
 
     /// Where another process can write the content.
-    pub fn draft_path(&self) -> &Path {
-        self.draft.path()
+    pub fn draft_path(&self) -> PathBuf {
+        self.name.as_ref().map_or_else(|| by_descriptor(&self.draft), |name| name.to_path_buf())
     }
 
     pub fn finish(self) -> Result<(), Error> {
-        self.draft.as_file().sync_all().map_err(|error| Error::write(&self.path, error))?;
-        self.draft.persist(&self.path).map(drop).map_err(|error| Error::write(&self.path, error.error))
+        let Self { path, draft, name } = self;
+        let link = |to: &Path| Ok(linkat(CWD, by_descriptor(&draft), CWD, to, AtFlags::SYMLINK_FOLLOW)?);
+        let finish = || -> io::Result<()> {
+            draft.sync_all()?;
+            // A link cannot replace a file, so that takes a passing name.
+            let name = match name {
+                Some(name) => name,
+                None if link(&path).is_ok() => return Ok(()),
+                None => drafts().make_in(folder_of(&path), link)?.into_temp_path(),
+            };
+            Ok(name.persist(&path)?)
+        };
+        finish().map_err(|error| Error::write(&path, error))
     }
 
     pub fn write(
@@ -90,7 +126,7 @@ impl Output {
         content: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>,
     ) -> Result<(), Error> {
         let output = Self::create(path)?;
-        let mut writer = BufWriter::new(output.draft.as_file());
+        let mut writer = BufWriter::new(&output.draft);
         content(&mut writer).and_then(|()| writer.flush()).map_err(|error| Error::write(path, error))?;
         drop(writer);
         output.finish()

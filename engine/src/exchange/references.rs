@@ -5,17 +5,17 @@
 
 use std::collections::BTreeSet;
 use std::fs::{self, File};
-use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 
 use brepress_kernel::Format;
 use memchr::memmem;
 
 use super::sniff::{Sniffed, sniff, sniff_bytes};
-use super::step_text::mend_broken_characters;
+use super::step_scan::check_structure;
+use super::step_text::{mend_broken_characters, to_utf8};
+use super::unpack::{check_complete, contents, copy_within_limit, room_for};
 use crate::Error;
 
-const MAX_UNPACKED_BYTES: u64 = 16 << 30;
 const CAD_ENDINGS: [&str; 6] = ["step", "stp", "p21", "iges", "igs", "brep"];
 
 pub(super) struct Stage<'a> {
@@ -25,11 +25,16 @@ pub(super) struct Stage<'a> {
     /// The files that are being staged, outermost first.
     open: Vec<PathBuf>,
     done: BTreeSet<PathBuf>,
+    warnings: Vec<String>,
 }
 
 impl<'a> Stage<'a> {
-    /// Returns the staged main file.
-    pub fn prepare(path: &Path, scratch: &'a Path, allow_outside: bool) -> Result<(PathBuf, Format), Error> {
+    /// Returns the staged main file, and any warnings.
+    pub fn prepare(
+        path: &Path,
+        scratch: &'a Path,
+        allow_outside: bool,
+    ) -> Result<(PathBuf, Format, Vec<String>), Error> {
         let mut main = path.canonicalize().map_err(|error| Error::read(path, error))?;
         let mut folder = main.parent().map(Path::to_owned);
         if sniff(path)? == Sniffed::Zip {
@@ -45,9 +50,10 @@ impl<'a> Stage<'a> {
             fence: folder.filter(|_| !allow_outside),
             open: Vec::new(),
             done: BTreeSet::new(),
+            warnings: Vec::new(),
         };
         let format = stage.add(&main, &main).map_err(|cause| Error::read(path, cause))?;
-        Ok((stage.mirror(&main), format))
+        Ok((stage.mirror(&main), format, stage.warnings))
     }
 
     fn mirror(&self, path: &Path) -> PathBuf {
@@ -63,6 +69,10 @@ impl<'a> Stage<'a> {
         check_complete(&bytes, format)?;
         if format == Format::Step {
             mend_broken_characters(&mut bytes);
+            let guessed = to_utf8(&mut bytes)
+                .map(|page| format!("its names are in no declared encoding, and were read as {page}"));
+            self.warnings.extend(guessed);
+            check_structure(&bytes)?;
         }
         let staged = self.mirror(named);
         let written =
@@ -136,49 +146,6 @@ fn find(wanted: &Path) -> Option<PathBuf> {
         .filter(|path| path.is_file())
 }
 
-/// A file's bytes, unpacked and without a byte-order mark.
-fn contents(path: &Path) -> Result<Vec<u8>, String> {
-    let bytes = fs::read(path).map_err(|error| error.to_string())?;
-    let broken =
-        |error: &dyn std::fmt::Display| format!("its compressed data is damaged or cut short ({error})");
-    let mut unpacked = Vec::new();
-    match sniff_bytes(&bytes)? {
-        Sniffed::Gzip => copy_within_limit(
-            flate2::read::MultiGzDecoder::new(&bytes[..]),
-            &mut unpacked,
-            MAX_UNPACKED_BYTES,
-        ),
-        Sniffed::Zip => {
-            let mut archive =
-                zip::ZipArchive::new(io::Cursor::new(&bytes)).map_err(|error| broken(&error))?;
-            let entry = archive.by_index(0).map_err(|error| broken(&error))?;
-            copy_within_limit(entry, &mut unpacked, MAX_UNPACKED_BYTES)
-        }
-        _ => Ok(0).inspect(|_| unpacked = bytes),
-    }
-    .map_err(|error| broken(&error))?;
-    if unpacked.starts_with(b"\xef\xbb\xbf") {
-        unpacked.drain(..3);
-    }
-    Ok(unpacked)
-}
-
-fn copy_within_limit(from: impl Read, to: &mut impl io::Write, limit: u64) -> io::Result<u64> {
-    let copied = io::copy(&mut from.take(limit + 1), to)?;
-    if copied > limit { Err(io::Error::other("it unpacks to more than 16 GB")) } else { Ok(copied) }
-}
-
-/// The kernel reads some cut files without complaint, and returns what it got.
-fn check_complete(bytes: &[u8], format: Format) -> Result<(), &'static str> {
-    let is_terminator = |line: &[u8]| line.first() == Some(&b'S') && line.get(72) == Some(&b'T');
-    let complete = match format {
-        Format::Step => memmem::rfind(bytes, b"END-ISO-10303-21").is_some(),
-        Format::Iges => bytes[bytes.len().saturating_sub(1024)..].windows(73).any(is_terminator),
-        _ => true,
-    };
-    if complete { Ok(()) } else { Err("it is cut short") }
-}
-
 /// Unpacks an archive of several files, and returns the model that no other refers to.
 /// Returns `None` for an archive of one file.
 fn unzip(path: &Path, into: &Path) -> Result<Option<PathBuf>, String> {
@@ -188,7 +155,7 @@ fn unzip(path: &Path, into: &Path) -> Result<Option<PathBuf>, String> {
     if archive.len() == 1 {
         return Ok(None);
     }
-    let (mut models, mut room) = (BTreeSet::new(), MAX_UNPACKED_BYTES);
+    let (mut models, mut room) = (BTreeSet::new(), room_for(path.metadata().map_or(0, |file| file.len())));
     for index in 0..archive.len() {
         let entry = archive.by_index(index).map_err(|error| broken(&error))?;
         let is_model = |name: &PathBuf| {
@@ -198,8 +165,8 @@ fn unzip(path: &Path, into: &Path) -> Result<Option<PathBuf>, String> {
         let Some(file) = entry.enclosed_name().filter(is_model).map(|name| into.join(name)) else { continue };
         let created = file.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| File::create(&file));
         room -= created
-            .and_then(|mut to| copy_within_limit(entry, &mut to, room))
-            .map_err(|error| broken(&error))?;
+            .map_err(|error| format!("cannot make a scratch copy: {error}"))
+            .and_then(|mut to| copy_within_limit(entry, &mut to, room))?;
         models.extend(file.canonicalize());
     }
     for model in

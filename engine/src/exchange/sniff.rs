@@ -28,7 +28,7 @@ pub(crate) fn sniff(path: &Path) -> Result<Sniffed, Error> {
 }
 
 pub(crate) fn sniff_bytes(bytes: &[u8]) -> Result<Sniffed, &'static str> {
-    let start = &bytes[..bytes.len().min(PROBE_BYTES as usize)];
+    let start = &super::without_mark(bytes[..bytes.len().min(PROBE_BYTES as usize)].to_vec())[..];
     let holds = |text: &[u8]| find(start, text).is_some();
     // An IGES line has its section's letter in column 73, and then its number.
     let is_iges = matches!(start.get(72..80), Some([b'S' | b'G', number @ .., b'1']) if number.iter().all(|c| b" 0".contains(c)));
@@ -37,7 +37,6 @@ pub(crate) fn sniff_bytes(bytes: &[u8]) -> Result<Sniffed, &'static str> {
         _ if start.starts_with(&crate::store::MAGIC[..4]) => Sniffed::Mra,
         [0x1f, 0x8b, ..] => Sniffed::Gzip,
         [b'P', b'K', ..] => Sniffed::Zip,
-        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => return Err("it is UTF-16 text: save it as UTF-8"),
         _ if holds(b"ISO-10303-21") => Sniffed::Cad(Format::Step),
         _ if holds(b"CASCADE Topology") => Sniffed::Cad(Format::Brep),
         _ if is_iges => Sniffed::Cad(Format::Iges),

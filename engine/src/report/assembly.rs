@@ -8,6 +8,8 @@ use crate::Kind;
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct AssemblyReport {
+    /// How many parts were simplified. The others were equal to one of those, or came from the cache.
+    pub simplified_parts: usize,
     /// The instances that mate, with `keep-mating`.
     pub contacts: Vec<Contact>,
     /// The removals that make parts overlap at the coarsest level, with `interference`.

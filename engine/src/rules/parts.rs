@@ -17,6 +17,27 @@ impl Rules {
         self.kinds.retain(|&kind| kind != Kind::Envelope);
     }
 
+    /// What simplifying one part depends on, with its faces renumbered, and without what only the whole needs.
+    pub(crate) fn for_job(&self, renumbered: impl Fn(u32) -> Option<u32>) -> Self {
+        let (order, keep_mating, interference, drop_hidden, drop_smaller_than, element_size) =
+            Default::default();
+        Self {
+            ways: self.ways.iter().filter_map(|(&face, &way)| Some((renumbered(face)?, way))).collect(),
+            needed_sources: self
+                .needed_sources
+                .iter()
+                .filter_map(|(&face, &need)| Some((renumbered(face)?, need)))
+                .collect(),
+            order,
+            keep_mating,
+            interference,
+            drop_hidden,
+            drop_smaller_than,
+            element_size,
+            ..self.clone()
+        }
+    }
+
     pub(crate) fn need(&self, face: FaceId, sources: &[u32]) -> Option<Need> {
         self.needed
             .get(&face)

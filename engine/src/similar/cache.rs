@@ -1,4 +1,4 @@
-//! A library's index on disk. All of it can be made again, so a file that is damaged is only a miss.
+//! A library's index on disk.
 //!
 //! Each model's prints are stored under a hash of the model as soon as they are made. One table, written
 //! last, lists all files with what a shortlist needs. So an interrupted run loses only the model in hand.
@@ -6,17 +6,16 @@
 use std::collections::HashSet;
 use std::ffi::OsString;
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io;
 use std::os::unix::fs::MetadataExt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::compare::Summary;
 use super::print::PartPrint;
 use crate::Error;
-use crate::store::codec;
+use crate::store::Shelf;
 
 /// It changes whenever prints do, and the index is then made anew.
 const GENERATION: &str = "1";
@@ -34,7 +33,7 @@ pub(super) struct Row {
     pub parts: Vec<Summary>,
 }
 
-pub(super) struct Cache(PathBuf);
+pub(super) struct Cache(Shelf);
 
 pub(super) fn stamp(file: &fs::Metadata) -> Stamp {
     (file.len(), [file.mtime(), file.mtime_nsec(), file.ctime(), file.ctime_nsec()])
@@ -66,42 +65,25 @@ impl Cache {
     pub fn new(caches: &Path, library: &Path) -> Result<Self, Error> {
         let name = blake3::hash(library.as_os_str().as_encoded_bytes()).to_hex();
         let folder = caches.join(format!("similar-{GENERATION}-{}", &name[..16]));
-        fs::create_dir_all(&folder).map_err(|error| Error::write(&folder, error))?;
-        Ok(Self(folder))
+        Shelf::new(folder).map(Self)
     }
 
     /// One process at a time may change the index.
     pub fn lock(&self) -> Result<File, Error> {
-        File::open(&self.0)
+        File::open(self.0.folder())
             .and_then(|folder| folder.lock().map(|()| folder))
-            .map_err(|error| Error::write(&self.0, error))
-    }
-
-    fn read<T: DeserializeOwned>(&self, name: &str) -> Option<T> {
-        let bytes = fs::read(self.0.join(name)).ok()?;
-        let (checksum, content) = bytes.split_first_chunk()?;
-        (blake3::hash(content) == *checksum).then(|| codec::decode(content).ok())?
-    }
-
-    fn write(&self, name: &str, value: &impl Serialize) -> Result<(), Error> {
-        let write = || {
-            let (content, mut draft) =
-                (codec::encode(value).map_err(io::Error::other)?, tempfile::NamedTempFile::new_in(&self.0)?);
-            draft.write_all(&[blake3::hash(&content).as_bytes(), &content[..]].concat())?;
-            draft.persist(self.0.join(name)).map(drop).map_err(io::Error::from)
-        };
-        write().map_err(|error| Error::write(&self.0.join(name), error))
+            .map_err(|error| Error::write(self.0.folder(), error))
     }
 
     pub fn table(&self) -> Vec<Row> {
-        self.read(TABLE).unwrap_or_default()
+        self.0.read(TABLE).unwrap_or_default()
     }
 
     /// Also deletes the prints that no row needs, and any drafts that were left.
     pub fn put_table(&self, rows: &[Row]) -> Result<(), Error> {
-        self.write(TABLE, &rows)?;
+        self.0.write(TABLE, &rows)?;
         let needed: HashSet<_> = rows.iter().map(|row| hex(&row.key)).chain([TABLE.into()]).collect();
-        for entry in fs::read_dir(&self.0).into_iter().flatten().flatten() {
+        for entry in fs::read_dir(self.0.folder()).into_iter().flatten().flatten() {
             if !needed.contains(entry.file_name().to_string_lossy().split('-').next().unwrap_or_default()) {
                 // One that stays only takes room.
                 let _ = fs::remove_file(entry.path());
@@ -111,19 +93,19 @@ impl Cache {
     }
 
     pub fn summaries(&self, key: &Key) -> Option<Vec<Summary>> {
-        self.read(&hex(key))
+        self.0.read(&hex(key))
     }
 
     pub fn print(&self, key: &Key, part: usize) -> Option<PartPrint> {
-        self.read(&format!("{}-{part}", hex(key)))
+        self.0.read(&format!("{}-{part}", hex(key)))
     }
 
     pub fn put_prints(&self, key: &Key, prints: &[PartPrint]) -> Result<Vec<Summary>, Error> {
         prints
             .iter()
             .enumerate()
-            .try_for_each(|(part, print)| self.write(&format!("{}-{part}", hex(key)), print))?;
+            .try_for_each(|(part, print)| self.0.write(&format!("{}-{part}", hex(key)), print))?;
         let summaries = prints.iter().map(PartPrint::summary).collect();
-        self.write(&hex(key), &summaries).map(|()| summaries)
+        self.0.write(&hex(key), &summaries).map(|()| summaries)
     }
 }

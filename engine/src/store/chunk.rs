@@ -24,6 +24,11 @@ const RECORD_COMPRESSION: i32 = 12;
 /// The chunks before the records are few, and everyone waits for them.
 const BASE_COMPRESSION: i32 = 19;
 
+/// How many times its size a chunk may unpack to, past a size that any may. The records of version 1 repeat
+/// themselves, and reach several hundred times.
+const MAX_EXPANSION: usize = 5000;
+const ALWAYS_ALLOWED: usize = 256 << 20;
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Head {
     pub tag: Tag,
@@ -56,8 +61,11 @@ pub(super) fn pack(tag: Tag, value: &impl Serialize) -> Result<Vec<u8>, String> 
         return Err("a part is larger than 2 GB".into());
     }
     let level = if tag == RECORDS { RECORD_COMPRESSION } else { BASE_COMPRESSION };
-    let payload = zstd::bulk::compress(&bytes, level).map_err(|error| error.to_string())?;
-    Ok([&tag[..], &(payload.len() as u32).to_le_bytes(), &checksum(tag, &payload), &payload].concat())
+    Ok(framed(tag, &zstd::bulk::compress(&bytes, level).map_err(|error| error.to_string())?))
+}
+
+pub(super) fn framed(tag: Tag, payload: &[u8]) -> Vec<u8> {
+    [&tag[..], &(payload.len() as u32).to_le_bytes(), &checksum(tag, payload), payload].concat()
 }
 
 /// The payload of a whole chunk, if it is the expected one and undamaged.
@@ -75,6 +83,9 @@ pub(super) fn verify<'a>(chunk: &'a [u8], tag: Tag, expected: &Checksum) -> Resu
 pub(super) fn unpack<T: DeserializeOwned>(payload: &[u8]) -> Result<T, String> {
     let mut bytes = Vec::new();
     let decoder = zstd::Decoder::with_buffer(payload).map_err(|error| error.to_string())?;
-    decoder.take(codec::MAX_BYTES as u64).read_to_end(&mut bytes).map_err(|error| error.to_string())?;
+    let limit = payload.len().saturating_mul(MAX_EXPANSION).clamp(ALWAYS_ALLOWED, codec::MAX_BYTES);
+    if decoder.take(limit as u64 + 1).read_to_end(&mut bytes).map_err(|error| error.to_string())? > limit {
+        return Err(format!("it unpacks to more than {} MB", limit >> 20));
+    }
     codec::decode(&bytes)
 }

@@ -3,23 +3,32 @@
 mod chunk;
 pub(crate) mod codec;
 mod index;
+#[cfg(any(test, fuzzing))]
+mod loose;
+mod packing;
 mod pull;
 mod reader;
 mod share;
+mod shelf;
 mod source;
 mod stock;
 mod writer;
 
 use serde::{Deserialize, Serialize};
 
+#[cfg(any(test, fuzzing))]
+pub(crate) use loose::{loosened, tightened};
+pub(crate) use packing::{pack_records, unpack_records};
 pub use pull::{Existing, Pulled, Remote, pull};
 pub(crate) use reader::Archive;
+pub(crate) use shelf::Shelf;
 pub(crate) use writer::write;
 
 use crate::reduce::KeptFeature;
 
 pub(crate) const MAGIC: [u8; 8] = *b"\x89MRA\r\n\x1a\n";
-const VERSION: u32 = 1;
+/// The one that is written. A copy of an older file keeps its own.
+const VERSION: u32 = 2;
 const HEADER_LENGTH: u64 = 12;
 
 const CUT_SHORT: &str = "it is cut short";
@@ -33,14 +42,15 @@ pub(crate) struct Notes {
     pub kept: Vec<Vec<KeptFeature>>,
 }
 
-fn header() -> Vec<u8> {
-    [&MAGIC[..], &VERSION.to_le_bytes()].concat()
+fn header(version: u32) -> Vec<u8> {
+    [&MAGIC[..], &version.to_le_bytes()].concat()
 }
 
-fn check_header(header: &[u8]) -> Result<(), String> {
+/// Returns the version.
+fn check_header(header: &[u8]) -> Result<u32, String> {
     let version = header.strip_prefix(&MAGIC).and_then(<[u8]>::first_chunk).ok_or("it is not a .mra file")?;
     match u32::from_le_bytes(*version) {
-        VERSION => Ok(()),
+        known @ 1..=VERSION => Ok(known),
         0 => Err("it is damaged: its format version is 0".into()),
         newer => Err(format!("it has format version {newer}, which needs a newer brepress than this one")),
     }

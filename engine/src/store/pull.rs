@@ -246,7 +246,7 @@ impl Draft<'_> {
         // A prefix keeps its index, so that a complete pull equals its source.
         let is_prefix = held.iter().zip(&self.base.announced).all(|(a, b)| a.place.offset == b.place.offset);
         Output::write(self.output, |out| {
-            out.write_all(&header())?;
+            out.write_all(&header(self.base.version))?;
             for &place in &self.base.base {
                 if place.tag == chunk::INDEX && !is_prefix {
                     let index: Vec<_> = held.iter().map(|step| step.entry()).collect();

@@ -4,9 +4,11 @@ use std::fs::File;
 use std::path::Path;
 use std::sync::OnceLock;
 
+use serde::de::DeserializeOwned;
+
 use super::index::{self, Step};
 use super::source::{Place, Source};
-use super::{CUT_SHORT, HEADER_LENGTH, INCONSISTENT, Notes, chunk};
+use super::{CUT_SHORT, HEADER_LENGTH, INCONSISTENT, Notes, chunk, unpack_records};
 use crate::assembly::{Catalogue, Choice, Tree, choose};
 use crate::brep::Body;
 use crate::recover::recover;
@@ -21,6 +23,7 @@ struct Batch {
 
 pub(crate) struct Archive {
     pub(super) source: Source,
+    pub(super) version: u32,
     pub tree: Tree,
     pub catalogue: Catalogue,
     /// All chunks before the records.
@@ -48,7 +51,7 @@ impl Archive {
     }
 
     fn new(source: Source) -> Result<Self, String> {
-        let base = source.base()?;
+        let (version, base) = (source.version()?, source.base()?);
         let (tree, batch_sizes): (Tree, Vec<usize>) = source.decode_first(&base, chunk::TREE)?;
         let mut catalogue: Catalogue = source.decode_first(&base, chunk::CATALOGUE)?;
         tree.check(catalogue.parts.len())?;
@@ -72,7 +75,7 @@ impl Archive {
         for step in &announced[..index::held_by(&announced, source.length).ok_or(CUT_SHORT)?] {
             steps[step.part].push(*step);
         }
-        Ok(Self { source, tree, catalogue, base, announced, batches, steps })
+        Ok(Self { source, version, tree, catalogue, base, announced, batches, steps })
     }
 
     pub fn fault(&self, cause: impl std::fmt::Display) -> Error {
@@ -127,19 +130,26 @@ impl Archive {
             + self.base.iter().chain(needed.map(|step| &step.place)).map(|place| place.length).sum::<u64>()
     }
 
-    pub(super) fn step_records(&self, step: &Step) -> Result<Vec<Record>, Error> {
-        let records: Vec<Record> = self.source.decode(step.place).map_err(|cause| self.fault(cause))?;
+    /// Whole records in the order of removal in version 1, and packed ones in the opposite order since.
+    pub(super) fn step_records<T: DeserializeOwned>(&self, step: &Step) -> Result<Vec<T>, Error> {
+        let records: Vec<T> = self.source.decode(step.place).map_err(|cause| self.fault(cause))?;
         (records.len() == step.end - step.first).then_some(records).ok_or_else(|| self.fault(INCONSISTENT))
     }
 
     /// The records of all but the first `removed` features of a part, last removed first.
     pub fn records(&self, part: usize, removed: usize) -> Result<Vec<Record>, Error> {
         self.require(part, removed)?;
-        let mut all = Vec::new();
+        let (mut whole, mut packed) = (Vec::new(), Vec::new());
         for step in self.steps[part].iter().filter(|step| step.end > removed) {
-            all.extend(self.step_records(step)?.into_iter().skip(removed.saturating_sub(step.first)).rev());
+            let wanted = step.end - removed;
+            if self.version == 1 {
+                whole.extend(self.step_records::<Record>(step)?.into_iter().rev().take(wanted));
+            } else {
+                packed.extend(self.step_records(step)?.into_iter().take(wanted));
+            }
         }
-        Ok(all)
+        whole.extend(unpack_records(packed).ok_or_else(|| self.fault(INCONSISTENT))?);
+        Ok(whole)
     }
 
     /// A part without its first `removed` features.

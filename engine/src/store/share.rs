@@ -6,9 +6,11 @@ use rayon::prelude::*;
 
 use super::chunk::{self, Head, pack};
 use super::index::{IndexEntry, Step};
+use super::packing::PackedRecord;
 use super::source::Place;
 use super::{Archive, INCONSISTENT, Notes, header};
 use crate::Error;
+use crate::reduce::Record;
 
 const NOTICE: &str = "this copy was shared with less detail, so its level 0 is not the original";
 
@@ -25,7 +27,7 @@ impl Archive {
         let steps = self.announced.iter().filter(|step| step.end > withheld[step.part]);
         let cut = |step: &Step| self.cut(step, withheld[step.part]);
         let steps: Vec<_> = steps.collect::<Vec<_>>().into_par_iter().map(cut).collect::<Result<_, _>>()?;
-        put(&header())?;
+        put(&header(self.version))?;
         if withheld.iter().all(|&count| count == 0) {
             self.base.iter().try_for_each(|&place| put(&original(place)?))?;
         } else {
@@ -49,8 +51,12 @@ impl Archive {
         if step.first >= withheld {
             return Ok((renumbered, None));
         }
-        let records = &self.step_records(step)?[withheld - step.first..];
-        let bytes = pack(chunk::RECORDS, &records).map_err(|cause| self.fault(cause))?;
+        let bytes = if self.version == 1 {
+            pack(chunk::RECORDS, &&self.step_records::<Record>(step)?[withheld - step.first..])
+        } else {
+            pack(chunk::RECORDS, &&self.step_records::<PackedRecord>(step)?[..step.end - withheld])
+        };
+        let bytes = bytes.map_err(|cause| self.fault(cause))?;
         let head = Head::parse(&bytes).ok_or_else(|| self.fault(INCONSISTENT))?;
         Ok((Step { place: Place::new(head, 0), ..renumbered }, Some(bytes)))
     }

@@ -97,9 +97,12 @@ impl Source {
         std::iter::from_fn(move || at(next).inspect(|place| next = place.end()))
     }
 
-    /// Checks the header, and lists the chunks up to and including the index.
+    pub fn version(&self) -> Result<u32, String> {
+        check_header(&self.read(0, HEADER_LENGTH)?)
+    }
+
+    /// The chunks up to and including the index.
     pub fn base(&self) -> Result<Vec<Place>, String> {
-        check_header(&self.read(0, HEADER_LENGTH)?)?;
         let mut base = Vec::new();
         for place in self.places() {
             base.push(place);

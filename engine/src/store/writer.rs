@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::chunk::{self, Head, pack};
 use super::index::IndexEntry;
-use super::{Notes, header};
+use super::{Notes, VERSION, header, pack_records};
 use crate::assembly::{Catalogue, Tree};
 use crate::reduce::Reduced;
 
@@ -29,20 +29,22 @@ pub(crate) fn write(
     let bodies: Vec<_> = batches.into_par_iter().map(pack_bodies).collect::<Result<_, _>>()?;
 
     let steps = record_steps(catalogue, parts);
-    let pack_records = |(part, range): &(usize, Range<usize>)| {
-        pack(
-            chunk::RECORDS,
-            &parts[*part].features[range.clone()].iter().map(|(_, record)| record).collect::<Vec<_>>(),
-        )
+    let packed: Vec<_> = parts
+        .par_iter()
+        .map(|part| pack_records(part.features.iter().rev().map(|(_, record)| record)))
+        .collect();
+    let pack_step = |(part, range): &(usize, Range<usize>)| {
+        let all = &packed[*part];
+        pack(chunk::RECORDS, &&all[all.len() - range.end..all.len() - range.start])
     };
-    let records: Vec<_> = steps.par_iter().map(pack_records).collect::<Result<_, _>>()?;
+    let records: Vec<_> = steps.par_iter().map(pack_step).collect::<Result<_, _>>()?;
     let entry = |((part, range), bytes): (&(usize, Range<usize>), &Vec<u8>)| {
         let head = Head::parse(bytes)?;
         Some(IndexEntry { part: *part, first: range.start, length: head.length(), checksum: head.checksum })
     };
     let index: Vec<_> = steps.iter().zip(&records).filter_map(entry).collect();
 
-    let mut file = [header(), pack(chunk::TREE, &(tree, batch_sizes))?].concat();
+    let mut file = [header(VERSION), pack(chunk::TREE, &(tree, batch_sizes))?].concat();
     let middle =
         [pack(chunk::CATALOGUE, catalogue)?, pack(chunk::NOTES, notes)?, pack(chunk::INDEX, &index)?];
     bodies.iter().chain(&middle).chain(&records).for_each(|chunk| file.extend(chunk));

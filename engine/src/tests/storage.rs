@@ -48,10 +48,23 @@ fn a_prefix_is_a_coarser_model_only_where_a_chunk_ends() {
     );
 }
 
-/// The file holds a record of each form. It was written by the first release, and is never made again.
+/// The files hold a record of each form. Each was written by the first release of its version, and is never made again.
 #[test]
-fn a_file_of_format_version_1_opens_whole() {
-    let model = opened(include_bytes!("version-1.mra")).unwrap();
+fn a_file_of_each_format_version_opens_whole_and_can_be_shared() {
+    for (version, file) in [(1, &include_bytes!("version-1.mra")[..]), (2, include_bytes!("version-2.mra"))] {
+        let model = opened(file).unwrap();
+        assert_whole(&model);
+        let bodies = |model: &Model, level| {
+            model.select(&Resolution::new(Detail::Level(level))).unwrap().scene().unwrap().bodies
+        };
+        for level in 0..model.max_level() {
+            let copy = saved(&model.share(&Resolution::new(Detail::Level(level))).unwrap());
+            assert!(copy[8] == version && bodies(&opened(&copy).unwrap(), 0) == bodies(&model, level));
+        }
+    }
+}
+
+fn assert_whole(model: &Model) {
     let names: Vec<_> = model.summary().unwrap().tree.children.into_iter().map(|child| child.name).collect();
     assert_eq!(names, ["block", "sheet", "rod", "ball"]);
     let (mut removed, kept): (Vec<_>, Vec<_>) =

@@ -191,12 +191,8 @@ fn first_line(text: &[u8]) -> usize {
 }
 
 /// Without a byte-order mark, one byte to an ASCII character, and with lines that end in a line feed.
-fn plain_text(mut bytes: Vec<u8>) -> Vec<u8> {
-    match Encoding::for_bom(&bytes) {
-        Some((encoding, length)) if encoding == UTF_8 => _ = bytes.drain(..length),
-        Some((encoding, _)) => bytes = encoding.decode(&bytes).0.into_owned().into_bytes(),
-        None => {}
-    }
+fn plain_text(bytes: Vec<u8>) -> Vec<u8> {
+    let mut bytes = crate::exchange::without_mark(bytes);
     if !bytes.contains(&b'\n') {
         bytes.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
     }

@@ -108,7 +108,6 @@ pub(super) fn number(parameter: &[u8]) -> f64 {
 
 impl Iges {
     pub fn parse(bytes: &[u8]) -> Result<Self, String> {
-        let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
         let (mut sections, mut parameter_lines) = ([const { Vec::new() }; 3], Vec::new());
         let mut is_whole = false;
         // Some writers end no line.

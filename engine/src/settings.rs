@@ -56,18 +56,31 @@ pub struct Settings {
     /// A program that calls [`Settings::with_own_workers`] when it starts. With `None`, the kernel
     /// runs in this process, and takes it along if it crashes.
     pub worker_program: Option<PathBuf>,
+    /// A folder where simplified parts are kept for later builds. By default there is none.
+    pub cache: Option<PathBuf>,
+    /// The cache is trimmed to this size, least recently used first.
+    pub cache_bytes: u64,
+    /// The socket of a driver that has parts simplified on other machines, by [`crate::answer_relayed`].
+    pub relay: Option<PathBuf>,
     /// Called from any thread.
     pub on_progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+}
+
+pub(crate) fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
 }
 
 impl Default for Settings {
     fn default() -> Self {
         Self {
             rules: Rules::default(),
-            jobs: std::thread::available_parallelism().map_or(1, usize::from),
+            jobs: cores(),
             part_timeout: Duration::from_secs(300),
             allow_outside_references: false,
             worker_program: None,
+            cache: None,
+            cache_bytes: 2_000_000_000,
+            relay: None,
             on_progress: None,
         }
     }

@@ -1,0 +1,146 @@
+//! What the targets in `fuzz/` run. Each takes any bytes, and must neither panic nor hang.
+
+use std::io::{self, Read};
+use std::ops::Range;
+use std::path::Path;
+
+use crate::exchange::{check_structure, to_utf8, write_glb};
+use crate::store::{loosened, tightened};
+use crate::{
+    Configuration, Detail, Drawing, Existing, Model, Remote, Resolution, Rules, Settings, TidySettings,
+};
+
+/// Runs some work on a file of these bytes, in a folder of its own.
+fn with_file<T>(name: &str, bytes: &[u8], work: impl FnOnce(&Path) -> Option<T>) -> Option<T> {
+    let folder = tempfile::tempdir().ok()?;
+    std::fs::write(folder.path().join(name), bytes).ok()?;
+    work(&folder.path().join(name))
+}
+
+/// A whole file is taken apart first, so that files can serve as seeds.
+fn sound_container(bytes: &[u8]) -> Vec<u8> {
+    if bytes.starts_with(&crate::store::MAGIC) { tightened(&loosened(bytes)) } else { tightened(bytes) }
+}
+
+/// Takes a seed that is a whole `.mra` file apart in its buffer, if it fits. Returns its new size.
+pub fn loosen(buffer: &mut [u8], size: usize) -> usize {
+    let loose = buffer[..size].starts_with(&crate::store::MAGIC).then(|| loosened(&buffer[..size]));
+    loose
+        .and_then(|loose| {
+            buffer.get_mut(..loose.len()).map(|room| room.copy_from_slice(&loose)).map(|()| loose.len())
+        })
+        .unwrap_or(size)
+}
+
+/// A `.mra` file. Each function here tells whether its input was accepted.
+pub fn model(bytes: &[u8]) -> bool {
+    let used = |path: &Path| {
+        let model = Model::open(path, &Settings::default()).ok()?;
+        let _ = (model.summary(), model.features());
+        for detail in [Detail::Coarsest, Detail::FacetShare(0.5), Detail::Level(0)] {
+            let resolution = Resolution::new(detail).or_finest();
+            let scene = model.select(&resolution).ok()?.scene().ok()?;
+            write_glb(&scene, &mut io::sink()).ok()?;
+        }
+        model.share(&Resolution::new(Detail::Level(1))).ok()
+    };
+    with_file("a.mra", &sound_container(bytes), used).is_some()
+}
+
+struct Wire<'a> {
+    file: &'a [u8],
+    pending: &'a [u8],
+}
+
+impl Read for Wire<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.pending.read(buffer)
+    }
+}
+
+impl Remote for Wire<'_> {
+    fn name(&self) -> String {
+        "wire".into()
+    }
+
+    fn request(&mut self, range: Range<u64>) -> io::Result<u64> {
+        self.pending =
+            self.file.get(range.start as usize..self.file.len().min(range.end as usize)).unwrap_or_default();
+        Ok(self.file.len() as u64)
+    }
+}
+
+/// What a server sends to `pull`: as it is, and in a sound container, onto a copy that is partly there.
+pub fn transfer(bytes: &[u8]) -> bool {
+    let pull = |path: &Path| {
+        let from = |file: &[u8], detail| {
+            crate::pull(
+                &mut Wire { file, pending: &[] },
+                path,
+                &Resolution::new(detail),
+                Existing::Refine,
+                &Settings::default(),
+            )
+            .is_ok()
+        };
+        let sound = sound_container(bytes);
+        Some(
+            [from(&sound, Detail::Coarsest), from(bytes, Detail::Level(0)), from(&sound, Detail::Level(0))]
+                [2],
+        )
+    };
+    with_file("a.mra", &[], pull).unwrap_or(false)
+}
+
+/// A rules file.
+pub fn rules(bytes: &[u8]) -> bool {
+    with_file("rules.toml", bytes, |path| Rules::default().with_file(path).ok()).is_some()
+}
+
+/// A library's main file, up to the making of its shapes.
+pub fn library(bytes: &[u8]) -> bool {
+    with_file("assembly.toml", bytes, |path| Configuration::open(path).ok()?.listing().ok()).is_some()
+}
+
+/// What is done with a STEP file before the kernel sees it.
+pub fn step(bytes: &[u8]) -> bool {
+    let mut text = bytes.to_vec();
+    to_utf8(&mut text);
+    check_structure(&text).is_ok()
+}
+
+/// A DXF or IGES drawing.
+pub fn drawing(bytes: &[u8]) -> bool {
+    let tidy = |path: &Path| {
+        let outputs = ["dxf", "igs", "svg"].map(|ending| path.with_extension(ending));
+        let how = TidySettings { regions: bytes.len().is_multiple_of(2), ..TidySettings::default() };
+        Drawing::open(path).ok()?.tidy(&how, &outputs, &Settings::default()).ok()
+    };
+    with_file("drawing", bytes, tidy).is_some()
+}
+
+#[test]
+fn the_seeds_get_through_and_old_findings_do_no_harm() {
+    let golden = [&include_bytes!("tests/version-1.mra")[..], include_bytes!("tests/version-2.mra")];
+    assert!(golden.iter().all(|file| model(file) && transfer(file)));
+    let targets = [model, transfer, rules, library, step, drawing];
+    let mut names = 0;
+    for (name, target) in
+        ["model", "transfer", "rules", "library", "step", "drawing"].into_iter().zip(targets)
+    {
+        let files = std::fs::read_dir(format!("{}/../fuzz/seeds/{name}", env!("CARGO_MANIFEST_DIR")))
+            .into_iter()
+            .flatten()
+            .flatten();
+        for file in files {
+            let is_accepted = target(&std::fs::read(file.path()).unwrap_or_default());
+            assert!(
+                is_accepted || file.file_name().as_encoded_bytes().starts_with(b"found-"),
+                "{:?}",
+                file.path()
+            );
+            names += 1;
+        }
+    }
+    assert!(names >= 3 && step(include_bytes!("../../tests/fixtures/referring.step")));
+}
