@@ -13,7 +13,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let counts = std::env::args().skip(2).map(|count| count.parse()).collect::<Result<Vec<usize>, _>>()?;
     let document = match counts[..] {
         [instances, parts] if parts > 0 => plant(instances, parts),
-        [holes] => plate(holes)?,
+        [holes] if holes > 0 => plate(holes),
         _ => return Err("give the numbers of instances and parts, or of holes".into()),
     };
     Ok(document.write(path.as_ref())?)
@@ -50,21 +50,13 @@ fn plant(instances: usize, parts: usize) -> Document {
     document
 }
 
-fn plate(holes: usize) -> brepress_kernel::Result<Document> {
+fn plate(holes: usize) -> Document {
     let (side, mut document) = (holes.isqrt(), Document::default());
-    let drill = |index: usize| {
-        Solid::rod(
-            [index % side, index / side].map(|step| 10.0 * step as f64),
-            2.0 + (index % 3) as f64 / 2.0,
-            [-1.0, 6.0],
-        )
-        .0
+    let hole = |index: usize| {
+        ([index % side, index / side].map(|step| 10.0 * step as f64), 2.0 + (index % 3) as f64 / 2.0)
     };
-    let blank =
-        Solid::block([-10.0, -10.0, 0.0], [10.0 * side as f64, 10.0 * holes.div_ceil(side) as f64, 5.0]);
-    let drilled = blank
-        .0
-        .combine_all(&(0..holes).map(drill).collect::<Vec<_>>(), brepress_kernel::Boolean::Subtract)?;
-    document.part("plate", 0x808080, &Solid(drilled));
-    Ok(document)
+    let [x, y] = [side, holes.div_ceil(side)].map(|steps| 10.0 * steps as f64);
+    let corners = [[-10.0, -10.0], [x, -10.0], [x, y], [-10.0, y]];
+    document.part("plate", 0x808080, &Solid::perforated(&corners, (0..holes).map(hole), 5.0));
+    document
 }

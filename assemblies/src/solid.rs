@@ -38,6 +38,25 @@ impl Solid {
         made(made(Shape::disc(radius)).0.extrude([0.0, 0.0, top - bottom])).moved([x, y, bottom])
     }
 
+    /// A polygon with round holes, given by centre and radius, extruded upwards. Unlike booleans it is quick for
+    /// thousands of holes, and does not care whether they cross.
+    pub fn perforated(
+        corners: &[[f64; 2]],
+        holes: impl Iterator<Item = ([f64; 2], f64)>,
+        height: f64,
+    ) -> Self {
+        let discs = holes.map(|([x, y], radius)| made(Shape::disc(radius)).moved([x, y, 0.0]).0);
+        let faces: Vec<_> = [Self::sheet(corners).0].into_iter().chain(discs).collect();
+        made(Shape::gathered(&faces).and_then(|faces| {
+            let mut flat = faces.to_flat()?;
+            for mut rim in flat.faces.split_off(1).into_iter().flat_map(|disc| disc.loops) {
+                rim.coedges.iter_mut().for_each(|coedge| coedge.forward = !coedge.forward);
+                flat.faces[0].loops.push(rim);
+            }
+            Shape::from_flat(&flat)?.extrude([0.0, 0.0, height])
+        }))
+    }
+
     /// A ball.
     pub fn ball(centre: [f64; 3], radius: f64) -> Self {
         made(Shape::ball(radius)).moved(centre)

@@ -1,7 +1,7 @@
 //! Compiles the C++ side of the bridge.
 
-const SOURCES: [&str; 9] =
-    ["geometry", "flatten", "assemble", "read", "solids", "write", "query", "model", "sheets"];
+const SOURCES: [&str; 10] =
+    ["geometry", "flatten", "assemble", "read", "solids", "crowded", "write", "query", "model", "sheets"];
 
 fn main() {
     occt_sys::build_occt();

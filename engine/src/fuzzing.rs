@@ -4,7 +4,7 @@ use std::io::{self, Read};
 use std::ops::Range;
 use std::path::Path;
 
-use crate::exchange::{check_structure, to_utf8, write_glb};
+use crate::exchange::{MRA_MAGIC, check_structure, to_utf8, write_glb};
 use crate::store::{loosened, tightened};
 use crate::{
     Configuration, Detail, Drawing, Existing, Model, Remote, Resolution, Rules, Settings, TidySettings,
@@ -19,12 +19,12 @@ fn with_file<T>(name: &str, bytes: &[u8], work: impl FnOnce(&Path) -> Option<T>)
 
 /// A whole file is taken apart first, so that files can serve as seeds.
 fn sound_container(bytes: &[u8]) -> Vec<u8> {
-    if bytes.starts_with(&crate::store::MAGIC) { tightened(&loosened(bytes)) } else { tightened(bytes) }
+    if bytes.starts_with(&MRA_MAGIC) { tightened(&loosened(bytes)) } else { tightened(bytes) }
 }
 
 /// Takes a seed that is a whole `.mra` file apart in its buffer, if it fits. Returns its new size.
 pub fn loosen(buffer: &mut [u8], size: usize) -> usize {
-    let loose = buffer[..size].starts_with(&crate::store::MAGIC).then(|| loosened(&buffer[..size]));
+    let loose = buffer[..size].starts_with(&MRA_MAGIC).then(|| loosened(&buffer[..size]));
     loose
         .and_then(|loose| {
             buffer.get_mut(..loose.len()).map(|room| room.copy_from_slice(&loose)).map(|()| loose.len())

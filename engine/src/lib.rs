@@ -46,6 +46,7 @@ mod rules;
 mod settings;
 mod similar;
 mod store;
+mod summary;
 #[cfg(test)]
 mod tests;
 mod toml_text;

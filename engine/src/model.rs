@@ -10,8 +10,8 @@ use rayon::prelude::*;
 use crate::assembly::{Choice, Scene};
 use crate::build::{build_archive, export_scene, gauges, mass_changes, mesh_scene, restore_parts};
 use crate::exchange::{Output, OutputFormat, Sniffed, sniff};
-use crate::report::{self, AssemblyReport, Extent, FeatureList, MassChange, Restoration, Summary, Swatch};
 use crate::store::Archive;
+use crate::summary::{self, AssemblyReport, Extent, FeatureList, MassChange, Restoration, Summary, Swatch};
 use crate::{Error, Mesh, MeshSettings, Progress, Resolution, Settings};
 
 /// An assembly at every resolution.
@@ -91,12 +91,12 @@ impl Model {
 
     /// The tree, the parts and a table of levels. This also checks every checksum in the file.
     pub fn summary(&self) -> Result<Summary, Error> {
-        report::summary(&self.archive)
+        summary::summary(&self.archive)
     }
 
     /// The features in order of removal, and then those that stayed.
     pub fn features(&self) -> Result<FeatureList, Error> {
-        report::features(&self.archive)
+        summary::features(&self.archive)
     }
 
     /// Writes the finest level as GLB or STEP, with its faces coloured by kind of feature, and returns
@@ -107,7 +107,7 @@ impl Model {
             return Err(Error::write(path, "coloured features are written as .glb or .step"));
         }
         settings.report(Progress::Writing);
-        let (scene, legend) = report::coloured_by_kind(&self.archive)?;
+        let (scene, legend) = summary::coloured_by_kind(&self.archive)?;
         export_scene(scene, path, settings).map(|()| legend)
     }
 
@@ -134,7 +134,7 @@ impl Model {
 impl Selection<'_> {
     /// How large and how exact the selection is.
     pub fn extent(&self) -> Extent {
-        report::extent(self.archive, &self.choice)
+        summary::extent(self.archive, &self.choice)
     }
 
     /// False if a budget of facets was asked for, and even the coarsest level exceeds it.

@@ -68,7 +68,8 @@ fn only_files_that_changed_are_read_again() {
     assert_eq!(search(), (1, "<i>twin renewed".into()));
 
     // An interrupted run has no table yet, and a crash may leave any file damaged.
-    let mut caches = std::fs::read_dir(desk.path(".cache/brepress")).unwrap().map(|entry| entry.unwrap().path());
+    let mut caches =
+        std::fs::read_dir(desk.path(".cache/brepress")).unwrap().map(|entry| entry.unwrap().path());
     let cache = caches.find(|folder| !folder.ends_with("parts")).unwrap();
     std::fs::remove_file(cache.join("table")).unwrap();
     assert_eq!(search(), (0, "<i>twin renewed".into()));

@@ -41,6 +41,12 @@ struct Assembled {
 
 Assembled assemble_with_faces(const FlatBody& body);
 
+// Whether some face has very many holes.
+bool is_crowded(const TopoDS_Shape& shape);
+// The faces alone, with each crowded one as several that share its holes among them.
+TopoDS_Shape in_tiles(const TopoDS_Shape& shape);
+void heal_crowded_shapes_lightly();
+
 gp_Trsf from_rows(const std::array<double, 12>& rows);
 void silence_messages();
 void translate_solids(STEPControl_Reader& reader, size_t processes);

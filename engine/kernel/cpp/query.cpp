@@ -4,13 +4,16 @@
 
 #include <BRepCheck.hxx>
 #include <BRepCheck_Analyzer.hxx>
+#include <BRepCheck_Shell.hxx>
 #include <BRepGProp.hxx>
 #include <GProp_GProps.hxx>
 #include <Message.hxx>
 #include <Message_Messenger.hxx>
+#include <ShapeAnalysis_Shell.hxx>
 #include <TopExp.hxx>
 #include <TopExp_Explorer.hxx>
 #include <TopTools_IndexedMapOfShape.hxx>
+#include <TopoDS.hxx>
 #include <sstream>
 
 #include "internal.h"
@@ -35,9 +38,13 @@ BRepCheck_Status first_fault(const Handle(BRepCheck_Result) & result) {
   return BRepCheck_NoError;
 }
 
-}  // namespace
+std::string name_of(BRepCheck_Status status) {
+  std::ostringstream name;
+  BRepCheck::Print(status, name);
+  return name.str();
+}
 
-rust::String defect(const TopoDS_Shape& shape) {
+rust::String whole_defect(const TopoDS_Shape& shape) {
   const BRepCheck_Analyzer analyzer(shape);
   if (analyzer.IsValid()) return {};
   TopTools_IndexedMapOfShape pieces;
@@ -47,13 +54,24 @@ rust::String defect(const TopoDS_Shape& shape) {
     for (int i = 1; i <= pieces.Extent(); i++) {
       if (pieces(i).ShapeType() != type) continue;
       const BRepCheck_Status status = first_fault(analyzer.Result(pieces(i)));
-      if (status == BRepCheck_NoError) continue;
-      std::ostringstream name;
-      BRepCheck::Print(status, name);
-      return name.str();
+      if (status != BRepCheck_NoError) return name_of(status);
     }
   }
   return "Invalid";
+}
+
+}  // namespace
+
+rust::String defect(const TopoDS_Shape& shape) {
+  if (!is_crowded(shape)) return whole_defect(shape);
+  for (TopExp_Explorer solid(shape, TopAbs_SOLID); solid.More(); solid.Next()) {
+    for (TopExp_Explorer shell(solid.Current(), TopAbs_SHELL); shell.More(); shell.Next()) {
+      const BRepCheck_Status status = BRepCheck_Shell(TopoDS::Shell(shell.Current())).Closed();
+      if (status != BRepCheck_NoError) return name_of(status);
+      if (ShapeAnalysis_Shell().CheckOrientedShells(shell.Current())) return name_of(BRepCheck_BadOrientationOfSubshape);
+    }
+  }
+  return whole_defect(in_tiles(shape));
 }
 
 Measures measure(const TopoDS_Shape& shape) {

@@ -250,6 +250,7 @@ void load_brep(const std::string& path, const Handle(TDocStd_Document) & into) {
 
 FlatDocument read(Path path, Format format, size_t processes) {
   silence_messages();
+  if (processes > 0) heal_crowded_shapes_lightly();
   Shapes::SetAutoNaming(false);
   const Handle(TDocStd_Document) document = new TDocStd_Document("BinXCAF");
   TreeReader tree;

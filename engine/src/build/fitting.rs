@@ -4,8 +4,8 @@ use crate::assembly::{Scene, Tree};
 use crate::brep::Graph;
 use crate::mating::{Layout, Mates, Overlap, hidden, mates};
 use crate::reduce::Reduced;
-use crate::report::{AssemblyReport, Contact, Dropped, Interference};
 use crate::rules::Need;
+use crate::summary::{AssemblyReport, Contact, Dropped, Interference};
 use crate::{Error, Rules};
 
 /// Marks what mates in each part's rules, and then leaves instances out. So the holes of bolts that are

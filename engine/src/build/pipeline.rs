@@ -14,9 +14,9 @@ use crate::mating::{Overlap, overlaps};
 use crate::mesh::SIZE_SHARE;
 use crate::recover::recover;
 use crate::reduce::{Feature, Reduced};
-use crate::report::AssemblyReport;
 use crate::rules::{Interference, Need, Order, Way};
 use crate::store::{self, Archive, Notes};
+use crate::summary::AssemblyReport;
 use crate::{Error, Rules};
 
 /// Reading has hung if it takes this long, plus as long again for each 10 MB. Real files take a

@@ -8,8 +8,8 @@ use super::{Pool, Settings};
 use crate::assembly::Scene;
 use crate::error::suggestion;
 use crate::recover::{Restored, Stored};
-use crate::report::{Restoration, Skipped};
 use crate::store::Archive;
+use crate::summary::{Restoration, Skipped};
 use crate::{Error, Progress};
 
 /// The edited file's scene with one part restored, or with all that the stored model has too.

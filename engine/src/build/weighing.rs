@@ -12,8 +12,8 @@ use crate::assembly::Choice;
 use crate::brep::{Body, square};
 use crate::facets::{BodyMesh, Polyline, Quality};
 use crate::mesh::Gauges;
-use crate::report::{Mass, MassChange};
 use crate::store::Archive;
+use crate::summary::{Mass, MassChange};
 
 /// Sheets are weighed on a mesh this many times finer than the display.
 const FINER: f64 = 30.0;

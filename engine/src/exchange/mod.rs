@@ -19,7 +19,7 @@ pub(crate) use import::{Imported, import};
 pub use output::check_output;
 pub(crate) use output::{Output, OutputFormat, ending, folder_of};
 pub(crate) use scratch::Scratch;
-pub(crate) use sniff::{Sniffed, sniff, sniff_bytes};
+pub(crate) use sniff::{MRA_MAGIC, Sniffed, sniff, sniff_bytes};
 pub(crate) use stl::{write_stl, write_triangles};
 pub(crate) use svg::Svg;
 pub(crate) use unpack::{read_within_limit, without_mark};

@@ -9,6 +9,7 @@ use memchr::memmem::find;
 
 use crate::Error;
 
+pub(crate) const MRA_MAGIC: [u8; 8] = *b"\x89MRA\r\n\x1a\n";
 const PROBE_BYTES: u64 = 8192;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,7 +35,7 @@ pub(crate) fn sniff_bytes(bytes: &[u8]) -> Result<Sniffed, &'static str> {
     let is_iges = matches!(start.get(72..80), Some([b'S' | b'G', number @ .., b'1']) if number.iter().all(|c| b" 0".contains(c)));
     Ok(match start {
         [] => return Err("the file is empty"),
-        _ if start.starts_with(&crate::store::MAGIC[..4]) => Sniffed::Mra,
+        _ if start.starts_with(&MRA_MAGIC[..4]) => Sniffed::Mra,
         [0x1f, 0x8b, ..] => Sniffed::Gzip,
         [b'P', b'K', ..] => Sniffed::Zip,
         _ if holds(b"ISO-10303-21") => Sniffed::Cad(Format::Step),

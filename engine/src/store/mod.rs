@@ -24,9 +24,9 @@ pub(crate) use reader::Archive;
 pub(crate) use shelf::Shelf;
 pub(crate) use writer::write;
 
+use crate::exchange::MRA_MAGIC;
 use crate::reduce::KeptFeature;
 
-pub(crate) const MAGIC: [u8; 8] = *b"\x89MRA\r\n\x1a\n";
 /// The one that is written. A copy of an older file keeps its own.
 const VERSION: u32 = 2;
 const HEADER_LENGTH: u64 = 12;
@@ -43,12 +43,13 @@ pub(crate) struct Notes {
 }
 
 fn header(version: u32) -> Vec<u8> {
-    [&MAGIC[..], &version.to_le_bytes()].concat()
+    [&MRA_MAGIC[..], &version.to_le_bytes()].concat()
 }
 
 /// Returns the version.
 fn check_header(header: &[u8]) -> Result<u32, String> {
-    let version = header.strip_prefix(&MAGIC).and_then(<[u8]>::first_chunk).ok_or("it is not a .mra file")?;
+    let version =
+        header.strip_prefix(&MRA_MAGIC).and_then(<[u8]>::first_chunk).ok_or("it is not a .mra file")?;
     match u32::from_le_bytes(*version) {
         known @ 1..=VERSION => Ok(known),
         0 => Err("it is damaged: its format version is 0".into()),

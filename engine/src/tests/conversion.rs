@@ -138,3 +138,26 @@ fn edges_know_their_convexity() {
     let count = |wanted| graph.edges.keys().filter(|&&edge| graph.convexity(edge) == wanted).count();
     assert_eq!([Convexity::Convex, Convexity::Concave, Convexity::Smooth].map(count), [18, 1, 2]);
 }
+
+#[test]
+fn a_face_with_hundreds_of_holes_is_checked_in_tiles_that_miss_nothing() {
+    let defect = |last: ([f64; 2], f64), damage: fn(&mut Vec<brepress_kernel::FlatFace>)| {
+        let grid = (0..225).map(|i| ([i % 15, i / 15].map(|step| 10.0 + 10.0 * f64::from(step)), 3.0));
+        let corners = [[0.0, 0.0], [200.0, 0.0], [200.0, 200.0], [0.0, 200.0]];
+        let mut flat = Solid::perforated(&corners, grid.chain([last]), 5.0).0.to_flat().unwrap();
+        damage(&mut flat.faces);
+        brepress_kernel::Shape::from_flat(&flat).unwrap().defect().unwrap()
+    };
+    let sound = ([180.0, 180.0], 3.0);
+    assert_eq!(defect(sound, |_| ()), None);
+    assert!(defect(sound, |faces| drop(faces.remove(0))).is_some());
+    let turn_over = |faces: &mut Vec<brepress_kernel::FlatFace>| {
+        faces[0].reversed ^= true;
+        faces[0].loops[0].coedges.iter_mut().for_each(|coedge| coedge.forward ^= true);
+    };
+    assert!(defect(sound, turn_over).is_some());
+    // Across the first hole, within it, across the outline and beyond it.
+    for wrong in [([12.0, 10.0], 3.0), ([10.0, 10.0], 1.0), ([199.0, 100.0], 3.0), ([220.0, 100.0], 3.0)] {
+        assert!(defect(wrong, |_| ()).is_some(), "{wrong:?}");
+    }
+}

@@ -1,4 +1,4 @@
-//! What a model says about itself. Lengths are in millimetres, and the field names are the JSON keys.
+//! What a model says about itself.
 
 mod assembly;
 mod colours;
@@ -13,10 +13,6 @@ pub(crate) use self::colours::coloured_by_kind;
 pub use self::restoration::{Restoration, Skipped};
 pub use self::walls::{Beam, Sheet};
 use crate::assembly::{Choice, Content};
-pub use crate::configure::{ListedOption, ListedParameter, Listing};
-pub use crate::die::{DieReport, DieSection};
-pub use crate::drawing::{CurveCounts, Region, TidyReport};
-pub use crate::mesh::{FaceNote, MeshReport, MeshedInstance};
 use crate::reduce::Counts;
 use crate::store::Archive;
 use crate::{Detail, Error, Kind, Resolution};
