@@ -139,15 +139,15 @@ impl Tree {
 
     /// The path segment of each instance in an assembly: its product's name, numbered where it repeats.
     pub fn labels(&self, instances: &[Instance]) -> Vec<String> {
-        let name = |instance: &Instance| self.label(instance.product);
-        let mut seen: HashMap<String, (usize, usize)> = HashMap::new();
-        instances.iter().for_each(|instance| seen.entry(name(instance)).or_default().1 += 1);
-        let numbered = |instance| {
-            let (passed, total) = seen.entry(name(instance)).or_default();
+        let names: Vec<_> = instances.iter().map(|instance| self.label(instance.product)).collect();
+        let mut seen: HashMap<&str, (usize, usize)> = HashMap::with_capacity(names.len());
+        names.iter().for_each(|name| seen.entry(name).or_default().1 += 1);
+        let numbered = names.iter().map(|name| {
+            let (passed, total) = seen.entry(name).or_default();
             *passed += 1;
-            if *total > 1 { format!("{}:{passed}", name(instance)) } else { name(instance) }
-        };
-        instances.iter().map(numbered).collect()
+            if *total > 1 { format!("{name}:{passed}") } else { name.clone() }
+        });
+        numbered.collect()
     }
 
     pub fn label(&self, product: usize) -> String {

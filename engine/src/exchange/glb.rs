@@ -4,11 +4,13 @@
 //! over its assembly's.
 
 use std::collections::{BTreeMap, HashMap};
-use std::f32::consts::FRAC_1_SQRT_2;
+use std::f64::consts::FRAC_PI_2;
 use std::io::{self, Write};
 
-use glam::{DAffine3, DQuat, Vec3};
+use glam::{DAffine3, DQuat, DVec3, Vec3};
 use rayon::prelude::*;
+use serde::Serialize;
+use serde_json::value::{RawValue, to_raw_value};
 use serde_json::{Value, json};
 
 use crate::assembly::{Content, Scene};
@@ -49,10 +51,32 @@ fn batches(body: &Body, quality: Quality) -> Vec<(Option<Colour>, Batch)> {
     by_colour.into_iter().chain([(None, wires)]).filter(|(_, batch)| !batch.indices.is_empty()).collect()
 }
 
+#[derive(Default, Serialize)]
+struct Node<'a> {
+    name: &'a str,
+    translation: DVec3,
+    rotation: DQuat,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    scale: Option<DVec3>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    mesh: Option<usize>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    children: Vec<usize>,
+}
+
+#[derive(Serialize)]
+struct Document {
+    asset: Value,
+    scene: usize,
+    #[serde(flatten)]
+    lists: BTreeMap<&'static str, Vec<Box<RawValue>>>,
+}
+
 #[derive(Default)]
 struct Gltf {
     buffer: Vec<u8>,
-    lists: BTreeMap<&'static str, Vec<Value>>,
+    /// Already as text, since a tree of values for 100,000 nodes is slow to make and to drop.
+    lists: BTreeMap<&'static str, Vec<Box<RawValue>>>,
     /// For each part, its primitives without their materials.
     primitives: Vec<Vec<(Option<Colour>, Value)>>,
     materials: HashMap<Colour, usize>,
@@ -60,9 +84,10 @@ struct Gltf {
 }
 
 impl Gltf {
-    fn push(&mut self, list: &'static str, item: Value) -> usize {
+    fn push(&mut self, list: &'static str, item: impl Serialize) -> usize {
         let list = self.lists.entry(list).or_default();
-        list.push(item);
+        // Only a map whose keys are not strings could fail.
+        list.push(to_raw_value(&item).unwrap_or_default());
         list.len() - 1
     }
 
@@ -123,19 +148,13 @@ impl Gltf {
     }
 
     /// `colours` are that of the outermost coloured instance, and that of the innermost coloured assembly.
-    fn node(
-        &mut self,
-        scene: &Scene,
-        product: usize,
-        mut node: Value,
-        colours: [Option<Colour>; 2],
-    ) -> usize {
+    fn node(&mut self, scene: &Scene, product: usize, mut node: Node, colours: [Option<Colour>; 2]) -> usize {
         let product = &scene.tree.products[product];
         let fallback = product.colour.or(colours[1]);
         match &product.content {
             &Content::Part(part) if self.primitives[part].is_empty() => {}
             &Content::Part(part) => {
-                node["mesh"] = self.mesh(part, &product.name, colours[0].or(fallback).unwrap_or(PLAIN)).into()
+                node.mesh = self.mesh(part, &product.name, colours[0].or(fallback).unwrap_or(PLAIN)).into()
             }
             Content::Assembly(instances) => {
                 let children = instances.iter().zip(scene.tree.labels(instances)).map(|(instance, label)| {
@@ -146,15 +165,16 @@ impl Gltf {
                         [colours[0].or(instance.colour), fallback],
                     )
                 });
-                node["children"] = children.collect();
+                node.children = children.collect();
             }
         }
         self.push("nodes", node)
     }
 }
 
-fn placed(name: &str, placement: DAffine3) -> Value {
-    json!({"name": name, "translation": placement.translation, "rotation": DQuat::from_mat3(&placement.matrix3).normalize()})
+fn placed(name: &str, placement: DAffine3) -> Node<'_> {
+    let rotation = DQuat::from_mat3(&placement.matrix3).normalize();
+    Node { name, translation: placement.translation, rotation, ..Node::default() }
 }
 
 pub(crate) fn write_glb(scene: &Scene, out: &mut impl Write) -> io::Result<()> {
@@ -164,15 +184,19 @@ pub(crate) fn write_glb(scene: &Scene, out: &mut impl Write) -> io::Result<()> {
         gltf.primitives.push(primitives);
     }
     let name = scene.tree.label(scene.tree.root());
-    let upright = json!({"name": name, "rotation": [-FRAC_1_SQRT_2, 0, 0, FRAC_1_SQRT_2], "scale": [0.001, 0.001, 0.001]});
+    let upright = Node {
+        name: &name,
+        rotation: DQuat::from_rotation_x(-FRAC_PI_2),
+        scale: Some(DVec3::splat(0.001)),
+        ..Node::default()
+    };
     let root = gltf.node(scene, scene.tree.root(), upright, [None; 2]);
     gltf.push("scenes", json!({"nodes": [root]}));
     if !gltf.buffer.is_empty() {
         gltf.push("buffers", json!({"byteLength": gltf.buffer.len()}));
     }
-    let mut document = json!({"asset": {"version": "2.0", "generator": "brepress"}, "scene": 0});
-    gltf.lists.into_iter().for_each(|(name, list)| document[name] = list.into());
-    let mut text = serde_json::to_vec(&document)?;
+    let asset = json!({"version": "2.0", "generator": "brepress"});
+    let mut text = serde_json::to_vec(&Document { asset, scene: 0, lists: gltf.lists })?;
     text.resize(text.len().next_multiple_of(4), b' ');
 
     let chunks =
