@@ -16,9 +16,11 @@ import type { Piece, Pieces } from "./frames";
 import { EDGES } from "./materials";
 import type { Leaf } from "./model";
 
-/** Three rows of the placement, the colour with whether it is selected, and the node. */
-const PER_INSTANCE = { rowX: 4, rowY: 4, rowZ: 4, paint: 4, node: 1 };
-const STRIDE = 17;
+/** Three rows of the placement, the colour with whether it is selected, the node, and the part's size. */
+const PER_INSTANCE = { rowX: 4, rowY: 4, rowZ: 4, paint: 4, node: 1, size: 1 };
+const STRIDE = 18;
+/** In mm. It keeps the edges of a part from fading. */
+const VAST = 1e9;
 
 /** Edges are on a layer of their own, which picking leaves out and the user can turn off. */
 export const EDGE_LAYER = 1;
@@ -26,6 +28,7 @@ export const EDGE_LAYER = 1;
 export class Batch extends Group {
   /** In the part's own frame. */
   readonly bounds = new Box3();
+  private readonly size: number;
   private readonly instances: InstancedInterleavedBuffer;
   private readonly geometries: InstancedBufferGeometry[];
 
@@ -39,6 +42,7 @@ export class Batch extends Group {
     const lines = new LineSegments(edges, EDGES);
     // A part of wires alone would vanish with the edges.
     if (faces.index?.count) lines.layers.set(EDGE_LAYER);
+    this.size = faces.index?.count ? this.bounds.min.distanceTo(this.bounds.max) : VAST;
     this.add(lines, ...materials.map((material) => new Mesh(faces, material)));
     for (const child of this.children) child.frustumCulled = false;
     this.geometries = [faces, edges];
@@ -90,7 +94,7 @@ export class Batch extends Group {
       const [m, [r, g, b]] = [leaf.world.elements, leaf.colour];
       const rows = [m[0], m[4], m[8], m[12], m[1], m[5], m[9], m[13], m[2], m[6], m[10], m[14]];
       this.instances.set(
-        [...rows, r / 255, g / 255, b / 255, Number(isSelected(leaf)), leaf.id],
+        [...rows, r / 255, g / 255, b / 255, Number(isSelected(leaf)), leaf.id, this.size],
         index * STRIDE,
       );
     });

@@ -4,10 +4,10 @@ import { DoubleSide, GreaterDepth, ShaderMaterial, type ShaderMaterialParameters
 
 const VERTEX = `
   attribute vec4 rowX, rowY, rowZ, paint, own;
-  attribute float node;
+  attribute float node, size;
   varying vec3 vNormal, vColour;
   flat varying float vNode;
-  varying float vSelected;
+  varying float vSelected, vShareOfPicture;
   void main() {
     mat3x4 rows = mat3x4(rowX, rowY, rowZ);
     vNormal = normalMatrix * (vec4(normal, 0.0) * rows);
@@ -15,12 +15,13 @@ const VERTEX = `
     vSelected = paint.a;
     vNode = node;
     gl_Position = projectionMatrix * modelViewMatrix * vec4(vec4(position, 1.0) * rows, 1.0);
+    vShareOfPicture = 0.5 * size * projectionMatrix[1][1] / max(gl_Position.w, 1e-6 * size);
   }`;
 
 const SHADE = `
   varying vec3 vNormal, vColour;
   flat varying float vNode;
-  varying float vSelected;
+  varying float vSelected, vShareOfPicture;
   const vec3 SELECTED = vec3(0.13, 0.38, 0.88), MARKED = vec3(1.0, 0.47, 0.05);
   vec3 shade(vec3 colour) {
     vec3 n = normalize(gl_FrontFacing ? vNormal : -vNormal);
@@ -48,8 +49,9 @@ export const FACES = material(
   "vec4(shade(mix(vColour, vec3(0.35, 0.6, 1.0), 0.55 * vSelected)), 1.0)",
   behind(1.5),
 );
+/** They fade on a part that is a few pixels wide, which they would turn black. */
 export const EDGES = material(
-  "vec4(mix(vec3(0.08, 0.1, 0.14), 0.6 * SELECTED, vSelected), 0.6)",
+  "vec4(mix(vec3(0.08, 0.1, 0.14), 0.6 * SELECTED, vSelected), 0.6 * smoothstep(0.005, 0.04, vShareOfPicture))",
   SEE_THROUGH,
 );
 export const MARKED = material("vec4(shade(MARKED), 1.0)", behind(0.5));

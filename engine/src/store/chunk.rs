@@ -12,6 +12,7 @@ pub(super) type Checksum = [u8; 16];
 
 pub(super) const TREE: Tag = *b"TREE";
 pub(super) const BODIES: Tag = *b"BODY";
+pub(super) const FIRST_SOURCES: Tag = *b"FROM";
 pub(super) const CATALOGUE: Tag = *b"CATL";
 pub(super) const WITHHELD: Tag = *b"HELD";
 pub(super) const NOTES: Tag = *b"NOTE";

@@ -34,6 +34,13 @@ pub(crate) struct PackedRecord {
     recipes: Vec<Recipe>,
 }
 
+impl PackedRecord {
+    /// The STEP numbers of its faces.
+    pub fn sources(&mut self) -> impl Iterator<Item = &mut u32> {
+        self.faces.iter_mut().flat_map(|(_, face)| face).flat_map(|face| &mut face.5)
+    }
+}
+
 /// Equal values get one number, whether or not they share their memory. So the bytes depend on the values alone.
 struct Numbering<T> {
     by_address: HashMap<*const T, Reference>,

@@ -3,6 +3,7 @@
 //! Chunks are known by their checksums, so only those that the output lacks are fetched. The output is
 //! replaced whole from time to time, and is always a model with at least the detail that it had.
 
+use std::collections::HashSet;
 use std::io::{self, Read, Write};
 use std::ops::Range;
 use std::path::Path;
@@ -11,7 +12,7 @@ use std::time::{Duration, Instant};
 use serde::Serialize;
 
 use super::chunk::{self, HEAD_LENGTH, Head, pack};
-use super::index::{self, Step};
+use super::index::{self, Layout, Step};
 use super::source::Place;
 use super::stock::Stock;
 use super::{Archive, CUT_SHORT, HEADER_LENGTH, check_header, header};
@@ -205,7 +206,9 @@ struct Draft<'a> {
 impl Draft<'_> {
     fn fill(&mut self, link: &mut Link, settings: &Settings) -> Result<(), Error> {
         let places = self.wanted.iter().map(|step| step.place);
-        let lacking: Vec<_> = places.filter(|place| !self.stock.has(place)).collect();
+        let mut listed = HashSet::new();
+        let lacking: Vec<_> =
+            places.filter(|place| !self.stock.has(place) && listed.insert(place.offset)).collect();
         let total = link.fetched + lacking.iter().map(|place| place.length).sum::<u64>();
         let mut next_save = Instant::now();
         for run in lacking.chunk_by(|a, b| a.end() == b.offset) {
@@ -244,7 +247,8 @@ impl Draft<'_> {
             return Ok(());
         }
         // A prefix keeps its index, so that a complete pull equals its source.
-        let is_prefix = held.iter().zip(&self.base.announced).all(|(a, b)| a.place.offset == b.place.offset);
+        let is_prefix =
+            held.iter().zip(&self.base.announced).all(|(a, b)| (a.part, a.first) == (b.part, b.first));
         Output::write(self.output, |out| {
             out.write_all(&header(self.base.version))?;
             for &place in &self.base.base {
@@ -255,7 +259,10 @@ impl Draft<'_> {
                     self.base.source.copy(place, out).map_err(io::Error::other)?;
                 }
             }
-            held.iter().try_for_each(|step| self.stock.copy(&step.place, out))
+            let mut layout = Layout::new(self.base.version, 0);
+            held.iter()
+                .filter(|step| layout.stores(&step.entry()))
+                .try_for_each(|step| self.stock.copy(&step.place, out))
         })?;
         self.saved = Some(held.len());
         Ok(())

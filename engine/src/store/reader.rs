@@ -1,12 +1,14 @@
 //! Reads a `.mra` file, touching only the chunks that are asked for.
 
+use std::collections::HashMap;
 use std::fs::File;
 use std::path::Path;
 use std::sync::OnceLock;
 
 use serde::de::DeserializeOwned;
 
-use super::index::{self, Step};
+use super::index::{self, Layout, Step};
+use super::packing::PackedRecord;
 use super::source::{Place, Source};
 use super::{CUT_SHORT, HEADER_LENGTH, INCONSISTENT, Notes, chunk, unpack_records};
 use crate::assembly::{Catalogue, Choice, Tree, choose};
@@ -31,6 +33,8 @@ pub(crate) struct Archive {
     /// The chunks of records that the index lists, in file order. A prefix of a file lacks the last ones.
     pub(super) announced: Vec<Step>,
     batches: Vec<Batch>,
+    /// For each part, what the STEP numbers in its records count from.
+    first_sources: Vec<u32>,
     /// For each part, the chunks that are present, coarse first.
     steps: Vec<Vec<Step>>,
 }
@@ -70,12 +74,18 @@ impl Archive {
         }
 
         let base_end = base.last().map_or(0, Place::end);
-        let announced = index::steps(source.decode_first(&base, chunk::INDEX)?, &catalogue, base_end)?;
+        let announced = index::steps(
+            source.decode_first(&base, chunk::INDEX)?,
+            &catalogue,
+            Layout::new(version, base_end),
+        )?;
+        let first_sources =
+            if version > 1 { source.decode_first(&base, chunk::FIRST_SOURCES)? } else { Vec::new() };
         let mut steps = vec![Vec::new(); parts];
         for step in &announced[..index::held_by(&announced, source.length).ok_or(CUT_SHORT)?] {
             steps[step.part].push(*step);
         }
-        Ok(Self { source, version, tree, catalogue, base, announced, batches, steps })
+        Ok(Self { source, version, tree, catalogue, base, announced, batches, first_sources, steps })
     }
 
     pub fn fault(&self, cause: impl std::fmt::Display) -> Error {
@@ -126,8 +136,9 @@ impl Archive {
     /// The bytes that must be read when each part loses so many features.
     pub fn bytes_for(&self, removed: &[usize]) -> u64 {
         let needed = self.announced.iter().filter(|step| step.end > removed[step.part]);
-        HEADER_LENGTH
-            + self.base.iter().chain(needed.map(|step| &step.place)).map(|place| place.length).sum::<u64>()
+        let places = self.base.iter().chain(needed.map(|step| &step.place));
+        let lengths: HashMap<_, _> = places.map(|place| (place.offset, place.length)).collect();
+        HEADER_LENGTH + lengths.values().sum::<u64>()
     }
 
     /// Whole records in the order of removal in version 1, and packed ones in the opposite order since.
@@ -148,6 +159,11 @@ impl Archive {
                 packed.extend(self.step_records(step)?.into_iter().take(wanted));
             }
         }
+        let first = self.first_sources.get(part).copied().unwrap_or(0);
+        packed
+            .iter_mut()
+            .flat_map(PackedRecord::sources)
+            .for_each(|source| *source = source.saturating_add(first));
         whole.extend(unpack_records(packed).ok_or_else(|| self.fault(INCONSISTENT))?);
         Ok(whole)
     }

@@ -5,7 +5,7 @@ use std::io::{BufWriter, Write};
 use rayon::prelude::*;
 
 use super::chunk::{self, Head, pack};
-use super::index::{IndexEntry, Step};
+use super::index::{IndexEntry, Layout, Step};
 use super::packing::PackedRecord;
 use super::source::Place;
 use super::{Archive, INCONSISTENT, Notes, header};
@@ -32,12 +32,16 @@ impl Archive {
             self.base.iter().try_for_each(|&place| put(&original(place)?))?;
         } else {
             // Chunks of an unknown kind might hold anything, so they stay behind.
-            let coarse = self.base.iter().filter(|place| matches!(place.tag, chunk::TREE | chunk::BODIES));
+            let coarse = self
+                .base
+                .iter()
+                .filter(|place| matches!(place.tag, chunk::TREE | chunk::BODIES | chunk::FIRST_SOURCES));
             coarse.into_iter().try_for_each(|&place| put(&original(place)?))?;
             let index: Vec<_> = steps.iter().map(|(step, _)| step.entry()).collect();
             put(&self.lists(withheld, self.notes()?, &index).map_err(|cause| self.fault(cause))?)?;
         }
-        for (step, repacked) in steps {
+        let mut layout = Layout::new(self.version, 0);
+        for (step, repacked) in steps.into_iter().filter(|(step, _)| layout.stores(&step.entry())) {
             put(&repacked.map_or_else(|| original(step.place), Ok)?)?;
         }
         out.into_inner().map_err(|error| scratch(&error))?;

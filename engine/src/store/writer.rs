@@ -5,7 +5,8 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::chunk::{self, Head, pack};
-use super::index::IndexEntry;
+use super::index::{IndexEntry, Layout};
+use super::packing::PackedRecord;
 use super::{Notes, VERSION, header, pack_records};
 use crate::assembly::{Catalogue, Tree};
 use crate::reduce::Reduced;
@@ -29,10 +30,7 @@ pub(crate) fn write(
     let bodies: Vec<_> = batches.into_par_iter().map(pack_bodies).collect::<Result<_, _>>()?;
 
     let steps = record_steps(catalogue, parts);
-    let packed: Vec<_> = parts
-        .par_iter()
-        .map(|part| pack_records(part.features.iter().rev().map(|(_, record)| record)))
-        .collect();
+    let (packed, first_sources): (Vec<_>, Vec<_>) = parts.par_iter().map(packed_from_zero).unzip();
     let pack_step = |(part, range): &(usize, Range<usize>)| {
         let all = &packed[*part];
         pack(chunk::RECORDS, &&all[all.len() - range.end..all.len() - range.start])
@@ -45,10 +43,25 @@ pub(crate) fn write(
     let index: Vec<_> = steps.iter().zip(&records).filter_map(entry).collect();
 
     let mut file = [header(VERSION), pack(chunk::TREE, &(tree, batch_sizes))?].concat();
-    let middle =
-        [pack(chunk::CATALOGUE, catalogue)?, pack(chunk::NOTES, notes)?, pack(chunk::INDEX, &index)?];
-    bodies.iter().chain(&middle).chain(&records).for_each(|chunk| file.extend(chunk));
+    let middle = [
+        pack(chunk::FIRST_SOURCES, &first_sources)?,
+        pack(chunk::CATALOGUE, catalogue)?,
+        pack(chunk::NOTES, notes)?,
+        pack(chunk::INDEX, &index)?,
+    ];
+    let mut layout = Layout::new(VERSION, 0);
+    let stored = records.iter().zip(&index).filter(|(_, entry)| layout.stores(entry)).map(|(chunk, _)| chunk);
+    bodies.iter().chain(&middle).chain(stored).for_each(|chunk| file.extend(chunk));
     Ok(file)
+}
+
+/// With its STEP numbers counted from the lowest, which is returned too. Then copies of a part have equal records.
+fn packed_from_zero(part: &Reduced) -> (Vec<PackedRecord>, u32) {
+    let mut packed = pack_records(part.features.iter().rev().map(|(_, record)| record));
+    let sources: Vec<_> = packed.iter_mut().flat_map(PackedRecord::sources).collect();
+    let first = sources.iter().map(|source| **source).min().unwrap_or(0);
+    sources.into_iter().for_each(|source| *source -= first);
+    (packed, first)
 }
 
 /// Each part's features in runs, ordered by the level at which a run is first needed.

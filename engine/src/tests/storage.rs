@@ -83,3 +83,11 @@ fn assert_whole(model: &Model) {
     let block = PLATE - 900.0 + disc(3.0) * 25.0 - disc(1.0) * 10.0;
     assert_close(volume(0), block + 4000.0 + disc(2.0) * 90.0 + disc(10.0) * 40.0 / 3.0, 1e-9);
 }
+
+#[test]
+fn a_file_of_version_2_gives_two_parts_the_records_that_it_stores_once() {
+    let model = opened(include_bytes!("version-2-copies.mra")).unwrap();
+    assert_eq!(holes(&model, Resolution::new(Detail::Level(0))).unwrap(), [1, 1]);
+    let faces = model.features().unwrap().features.into_iter().flat_map(|feature| feature.step_faces);
+    assert_eq!(Vec::from_iter(faces), [424, 857]);
+}

@@ -4,10 +4,12 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::LazyLock;
 
+use brepress_assemblies::{Document, Solid};
+
 use super::selection::{holes, rig};
 use super::storage::{opened, saved};
 use crate::display::{self, Want};
-use crate::{Detail, Error, Existing, Model, Pulled, Remote, Resolution, Settings, pull};
+use crate::{Detail, Error, Existing, Kind, Model, Pulled, Remote, Resolution, Rules, Settings, pull};
 
 static GEARBOX: LazyLock<Model> = LazyLock::new(|| {
     let library = concat!(env!("CARGO_MANIFEST_DIR"), "/../assemblies/gearbox");
@@ -209,4 +211,45 @@ fn changes_for_the_viewer_add_up_to_the_mesh_of_each_resolution() {
             assert!(!pieces.is_empty() && pieces == direct, "part {part} without {removed} features");
         }
     }
+}
+
+#[test]
+fn copies_of_a_part_share_their_records_in_a_file_a_pull_and_a_shared_copy() {
+    let model = |copies: usize| {
+        let (file, mut document) = (tempfile::NamedTempFile::new().unwrap(), Document::default());
+        let holes = (1..50).map(|i| ([f64::from(i) * 9.0, 10.0], 1.0 + f64::from(i) / 20.0));
+        let strip = Solid::perforated(&[[0.0, 0.0], [450.0, 0.0], [450.0, 20.0], [0.0, 20.0]], holes, 30.0);
+        let parts: Vec<_> =
+            (0..copies).map(|copy| document.part(&format!("copy-{copy}"), 0x336699, &strip)).collect();
+        document.assembly("rack", parts.into_iter().map(|part| (part, glam::DAffine3::IDENTITY)));
+        document.write(file.path()).unwrap();
+        let settings = Settings { rules: Rules::default().only(&[Kind::Hole]), ..Settings::default() };
+        Model::build(&file, &settings).unwrap()
+    };
+    let detail = |model: &Model| {
+        model.size() - model.select(&Resolution::new(Detail::Coarsest)).unwrap().extent().bytes
+    };
+    let three = model(3);
+    assert_eq!(detail(&three), detail(&model(1)));
+    let faces: std::collections::BTreeSet<_> =
+        three.features().unwrap().features.into_iter().flat_map(|feature| feature.step_faces).collect();
+    assert_eq!(faces.len(), 3 * 49);
+
+    let (file, output) = (saved(&three), tempfile::NamedTempFile::new().unwrap());
+    let last = Resolution::new(Detail::Coarsest).full("copy-2");
+    for resolution in [last.clone().full("copy-1"), last, level(100), level(10), level(0)] {
+        let shared = opened(&saved(&three.share(&resolution).unwrap())).unwrap();
+        assert_same_bodies(&shared, &level(0), &three, &resolution);
+        std::fs::write(&output, []).unwrap();
+        assert!(
+            pulled(&file, usize::MAX, output.path(), resolution.clone()).unwrap().fetched <= three.size()
+        );
+        assert_same_bodies(
+            &opened(&std::fs::read(&output).unwrap()).unwrap(),
+            &resolution,
+            &three,
+            &resolution,
+        );
+    }
+    assert!(std::fs::read(&output).unwrap() == file);
 }
