@@ -1,3 +1,5 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| _ = brepress_engine::fuzzing::library(bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    brepress_engine::fuzzing::library(bytes);
+});
