@@ -14,7 +14,8 @@ def random_flags(library: Path, dice: random.Random) -> list[str]:
     listing, flags = brepress("configure", library, "--list", "--json").json, []
     for option in listing["options"]:
         several = ",".join(choice for choice in option["choices"] if dice.random() < 0.5)
-        flags.append(f"--set={option['key']}={several if option['kind'] == 'case_of' else dice.choice(option['choices'])}")
+        value = several if option["kind"] == "case_of" else dice.choice(option["choices"])
+        flags.append(f"--set={option['key']}={value}")
     for parameter in listing["parameters"]:
         if parameter["range"] and not parameter["formula"]:
             value = round(dice.uniform(*parameter["range"]), 0 if parameter["unit"] == "count" else 2)
@@ -31,7 +32,13 @@ def main() -> None:
         output = Path(scratch) / "out.step"
         for seed in range(arguments.count):
             try:
-                made = brepress("configure", arguments.library, *random_flags(arguments.library, random.Random(seed)), "-o", output)
+                made = brepress(
+                    "configure",
+                    arguments.library,
+                    *random_flags(arguments.library, random.Random(seed)),
+                    "-o",
+                    output,
+                )
                 run("examples/kernel", "check", output)
                 seconds.append(made.seconds)
             except Failed as failure:

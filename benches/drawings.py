@@ -39,15 +39,24 @@ def main() -> None:
         print(f"{'':10} {'flags':10} {'segments':>10} {'left':>10} {'s':>6} {'MB':>6}")
         for make in (scattered, tiles):
             for count in (10_000, 100_000, 1_000_000):
-                lines = ("0\nLINE\n8\n0\n10\n{:.6f}\n20\n{:.6f}\n11\n{:.6f}\n21\n{:.6f}\n".format(*each) for each in make(count))
+                lines = (
+                    "0\nLINE\n8\n0\n10\n{:.6f}\n20\n{:.6f}\n11\n{:.6f}\n21\n{:.6f}\n".format(*each)
+                    for each in make(count)
+                )
                 source.write_text(f"0\nSECTION\n2\nENTITIES\n{''.join(lines)}0\nENDSEC\n0\nEOF\n")
                 for flags in ([], ["--split"]):
                     run = brepress("tidy", source, *flags, "--json", "-o", output)
                     before, after = (run.json["curves"][0][key] for key in ("before", "after"))
-                    print(f"{make.__name__:10} {' '.join(flags):10} {before:10,} {after:10,} {run.seconds:6.2f} {run.peak_megabytes:6.0f}", flush=True)
+                    print(
+                        f"{make.__name__:10} {' '.join(flags):10} {before:10,} {after:10,}"
+                        f" {run.seconds:6.2f} {run.peak_megabytes:6.0f}",
+                        flush=True,
+                    )
         print(f"\n{'':10} {'streamlines':>11} {'outlet met within':>18} {'s':>6}")
         for section in ("crank", "E", "U", "T", "H"):
-            run = brepress("die", section, "--billet=120", "--length=60", "--json", "-o", Path(folder) / "die.step")
+            run = brepress(
+                "die", section, "--billet=120", "--length=60", "--json", "-o", Path(folder) / "die.step"
+            )
             share = run.json["outlet_deviation"] / run.json["outlet_size"]
             print(f"{section:10} {run.json['streamlines']:11} {share:18.3%} {run.seconds:6.2f}")
 

@@ -35,7 +35,9 @@ def main() -> None:
     arguments = parser.parse_args()
     if not arguments.program:
         output("cargo", "build", "--release", "--locked", "--bins")
-    metadata = json.loads(output("cargo", "metadata", "--locked", "--format-version=1", f"--filter-platform={TARGET}"))
+    metadata = json.loads(
+        output("cargo", "metadata", "--locked", "--format-version=1", f"--filter-platform={TARGET}")
+    )
     program = (arguments.program or Path(metadata["target_directory"]) / "release/brepress").resolve()
     name = f"{output(program, '--version').strip().replace(' ', '-')}-{TARGET}"
     libraries = [Path(path) for path in re.findall(r"libTK\S+ => (.+) \(0x", output("ldd", program))]
@@ -54,14 +56,19 @@ def main() -> None:
         copy_licences(ROOT, top)
 
         others = top / "licences"
-        kernel = next(libraries[0].parent.parent.rglob("LICENSE_LGPL_21.txt"), Path("/usr/share/common-licenses/LGPL-2.1"))
+        kernel = next(
+            libraries[0].parent.parent.rglob("LICENSE_LGPL_21.txt"),
+            Path("/usr/share/common-licenses/LGPL-2.1"),
+        )
         copy(kernel, others / "opencascade")
         for three in list(program.parent.glob("build/brepress-*/out/node_modules/three"))[:1]:
             copy_licences(three, others / "three.js")
         crates = [package for package in metadata["packages"] if package["source"]]
         for crate in crates:
             copy_licences(Path(crate["manifest_path"]).parent, others / f"{crate['name']}-{crate['version']}")
-        (others / "crates.tsv").write_text("".join(f"{c['name']}\t{c['version']}\t{c['license']}\n" for c in crates))
+        (others / "crates.tsv").write_text(
+            "".join(f"{c['name']}\t{c['version']}\t{c['license']}\n" for c in crates)
+        )
         arguments.folder.mkdir(parents=True, exist_ok=True)
         whole = shutil.make_archive(str(top), "gztar", scratch, name)
         print(shutil.move(whole, arguments.folder / Path(whole).name))

@@ -13,7 +13,9 @@ CURVES = {"LINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE"}
 
 
 def make(version):
-    doc = ezdxf.new({"binary": "R2013", "binary12": "R12"}.get(version, version), setup=["linetypes"], units=1)
+    doc = ezdxf.new(
+        {"binary": "R2013", "binary12": "R12"}.get(version, version), setup=["linetypes"], units=1
+    )
     doc.encoding = "gbk"
     doc.layers.add("外形")
     model, outline, is_old = doc.modelspace(), {"layer": "外形"}, doc.dxfversion == "AC1009"
@@ -102,7 +104,10 @@ def faults(before, after, layered=True):
 
 def notes(doc):
     others = (entity for _, entity in exploded(doc.modelspace()) if entity.dxftype() not in CURVES)
-    return sorted((e.dxftype(), e.dxf.text, *e.dxf.insert.round(6)) if e.dxf.is_supported("text") else (e.dxftype(),) for e in others)
+    return sorted(
+        (e.dxftype(), e.dxf.text, *e.dxf.insert.round(6)) if e.dxf.is_supported("text") else (e.dxftype(),)
+        for e in others
+    )
 
 
 def check(version):
@@ -110,7 +115,9 @@ def check(version):
     found = faults(before, after)
     found += ["the notes differ"] * (notes(before) != notes(after) or before.dxfversion != after.dxfversion)
     found += ["an untouched insert is gone"] * (len(after.modelspace().query("INSERT[name=='pair']")) != 2)
-    found += ["the outline is in pieces"] * (not any(e.is_closed for e in after.modelspace().query("POLYLINE LWPOLYLINE")))
+    found += ["the outline is in pieces"] * (
+        not any(e.is_closed for e in after.modelspace().query("POLYLINE LWPOLYLINE"))
+    )
     return [f"{version}: {fault}" for fault in found]
 
 
@@ -119,4 +126,8 @@ if sys.argv[1] == "make":
 elif sys.argv[1] == "check":
     print(json.dumps([fault for version in VERSIONS for fault in check(version)]))
 else:
-    print(json.dumps(faults(*(ezdxf.readfile(Path(name)) for name in sys.argv[2:]), layered=sys.argv[1] == "same")))
+    print(
+        json.dumps(
+            faults(*(ezdxf.readfile(Path(name)) for name in sys.argv[2:]), layered=sys.argv[1] == "same")
+        )
+    )

@@ -53,7 +53,8 @@ void add_tiles(const TopoDS_Shape& face, TopoDS_Compound& to) {
     BRep_Builder().Add(tile, outline);
     for (size_t i = first; i < holes.size(); i++) {
       const auto is_near = [&](const BoxedWire& own) { return !own.box.IsOut(holes[i].box); };
-      if (i < end || (!around.IsOut(holes[i].box) && std::any_of(holes.begin() + first, holes.begin() + end, is_near))) {
+      if (i < end ||
+          (!around.IsOut(holes[i].box) && std::any_of(holes.begin() + first, holes.begin() + end, is_near))) {
         BRep_Builder().Add(tile, holes[i].wire);
       }
     }

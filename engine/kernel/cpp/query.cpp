@@ -68,7 +68,8 @@ rust::String defect(const TopoDS_Shape& shape) {
     for (TopExp_Explorer shell(solid.Current(), TopAbs_SHELL); shell.More(); shell.Next()) {
       const BRepCheck_Status status = BRepCheck_Shell(TopoDS::Shell(shell.Current())).Closed();
       if (status != BRepCheck_NoError) return name_of(status);
-      if (ShapeAnalysis_Shell().CheckOrientedShells(shell.Current())) return name_of(BRepCheck_BadOrientationOfSubshape);
+      if (ShapeAnalysis_Shell().CheckOrientedShells(shell.Current()))
+        return name_of(BRepCheck_BadOrientationOfSubshape);
     }
   }
   return whole_defect(in_tiles(shape));

@@ -37,6 +37,16 @@ const LEAST_SHARE: f64 = 0.25;
 const UNIT_TRIANGLE: f64 = 0.433;
 
 /// How to mesh. Start from the default, and set the fields that matter. Lengths are in millimetres.
+///
+/// ```no_run
+/// use brepress_engine::{Detail, MeshSettings, Model, Resolution, Settings};
+///
+/// let (settings, mut how) = (Settings::with_own_workers(), MeshSettings::default());
+/// how.size = Some(2.0);
+/// let model = Model::open("cover.mra", &settings)?;
+/// model.select(&Resolution::new(Detail::Error(0.5)))?.mesh(&how, &settings)?.save("cover.msh")?;
+/// # Ok::<(), brepress_engine::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct MeshSettings {

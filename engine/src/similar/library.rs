@@ -21,6 +21,18 @@ const SHORTLIST_EXTRA: usize = 40;
 const NOISE: f64 = 0.1;
 
 /// The parts in a folder of models, or in one model.
+///
+/// ```no_run
+/// use brepress_engine::{Library, PartPrint, Settings};
+///
+/// let settings = Settings::with_own_workers();
+/// let library = Library::open("parts", "index", &settings)?;
+/// let (query, _) = PartPrint::of("bracket.step", None, &settings)?;
+/// for found in library.search(&query, 5, false)? {
+///     println!("{} in {}", found.part, found.file);
+/// }
+/// # Ok::<(), brepress_engine::Error>(())
+/// ```
 pub struct Library {
     root: PathBuf,
     cache: Cache,
