@@ -23,6 +23,10 @@ use std::process::ExitCode;
 use brepress_engine::Settings;
 use clap::Parser;
 
+/// It replaces the kernel's allocator too. With glibc's, builds take a sixth longer.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn cache_folder() -> Option<PathBuf> {
     let folder = |name| std::env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
     Some(folder("XDG_CACHE_HOME").or(folder("HOME").map(|home| home.join(".cache")))?.join("brepress"))

@@ -58,7 +58,7 @@ pub use configure::Configuration;
 pub use die::{Die, DieSettings, Outline};
 pub use drawing::{Drawing, TidySettings};
 pub use error::Error;
-pub use exchange::check_output;
+pub use exchange::{Output, check_output};
 pub use mesh::{Mesh, MeshSettings};
 pub use model::{Model, Selection};
 pub use recognize::Kind;

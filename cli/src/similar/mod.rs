@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::{Result, anyhow, ensure};
-use brepress_engine::{Library, Match, PartPrint, Settings};
+use brepress_engine::{Library, Match, Output, PartPrint, Settings};
 use clap::{Args, ValueHint};
 use serde_json::json;
 
@@ -101,11 +101,11 @@ impl CompareFlags {
             "cannot write {}: a page is written as .html",
             path.display()
         );
-        page::check(path)
+        Ok(Output::create(path).map(drop)?)
     }
 
     fn write(&self, title: &str, groups: &[Vec<Card>]) -> Result<()> {
-        self.html.as_ref().map_or(Ok(()), |path| page::write(path, title, groups))
+        self.html.as_ref().map_or(Ok(()), |path| page::write(Output::create(path)?, title, groups))
     }
 }
 

@@ -1,16 +1,11 @@
 //! Matches as one HTML file, with the pictures inside it.
 
-use std::io::Write;
-use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 use base64::prelude::{BASE64_STANDARD, Engine};
-use brepress_engine::{Comparison, Match, PartPrint};
+use brepress_engine::{Comparison, Match, Output, PartPrint};
 use html_escape::encode_text;
-use tempfile::NamedTempFile;
-
-use crate::tokens::store::folder_of;
 
 const STYLE: &str = "\
 body { margin: 24px; background: #f3f5f8; color: #1c2430; font: 14px/1.4 system-ui, sans-serif }
@@ -61,23 +56,8 @@ impl<'a> Card<'a> {
     }
 }
 
-fn draft(path: &Path) -> std::io::Result<NamedTempFile> {
-    tempfile::Builder::new()
-        .prefix(".brepress-")
-        .permissions(PermissionsExt::from_mode(0o666))
-        .tempfile_in(folder_of(path))
-}
-
-fn unwritable(path: &Path) -> impl Fn(std::io::Error) -> anyhow::Error {
-    move |error| anyhow!("cannot write {}: {}", path.display(), error.kind())
-}
-
-pub fn check(path: &Path) -> Result<()> {
-    draft(path).map(drop).map_err(unwritable(path))
-}
-
 /// The first card of each group is what the others are compared with.
-pub fn write(path: &Path, title: &str, groups: &[Vec<Card>]) -> Result<()> {
+pub fn write(output: Output, title: &str, groups: &[Vec<Card>]) -> Result<()> {
     let sections = groups
         .iter()
         .map(|cards| format!("<section>{}</section>\n", cards.iter().map(Card::html).collect::<String>()));
@@ -85,10 +65,5 @@ pub fn write(path: &Path, title: &str, groups: &[Vec<Card>]) -> Result<()> {
     let page = format!(
         "<!doctype html>\n<html lang=en><meta charset=utf-8><title>{title}</title>\n<style>{STYLE}</style>\n<h1>{title}</h1>\n{sections}"
     );
-    let write = |mut draft: NamedTempFile| {
-        draft.write_all(page.as_bytes())?;
-        draft.as_file().sync_all()?;
-        Ok(draft.persist(path).map(drop)?)
-    };
-    draft(path).and_then(write).map_err(unwritable(path))
+    Ok(output.fill(page.as_bytes())?)
 }

@@ -185,12 +185,14 @@ impl Surface {
     }
 
     fn seed(&self, point: DVec3) -> DVec2 {
-        let counts = match self {
-            Self::Spline(spline) => [spline.u.poles, spline.v.poles].map(|poles| poles.clamp(6, 24)),
-            _ => [24, 24],
-        };
+        const STEPS: usize = 24;
         let [u, v] = self.domains();
-        let grid = u.seeds(counts[0]).flat_map(|u| v.seeds(counts[1]).map(move |v| DVec2::new(u, v)));
+        if let Self::Spline(spline) = self {
+            let grid =
+                spline.grid(u.seeds(spline.u.poles.clamp(6, STEPS)), v.seeds(spline.v.poles.clamp(6, STEPS)));
+            return least_by(grid, |(_, at)| at.distance_squared(point)).0;
+        }
+        let grid = u.seeds(STEPS).flat_map(|u| v.seeds(STEPS).map(move |v| DVec2::new(u, v)));
         least_by(grid, |uv| {
             let offset = self.point(uv) - point;
             match self {

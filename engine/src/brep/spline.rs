@@ -74,7 +74,7 @@ impl Basis {
     }
 
     /// The weighted sum of poles and its derivative.
-    fn blend(&self, weights: &Weights, pole: impl Fn(usize) -> DVec4) -> (DVec4, DVec4) {
+    fn blend(&self, weights: &Weights, mut pole: impl FnMut(usize) -> DVec4) -> (DVec4, DVec4) {
         (0..=self.degree).fold((DVec4::ZERO, DVec4::ZERO), |(sum, slope), i| {
             let pole = pole(self.wrap(weights.first_pole + i));
             (sum + pole * weights.values[i], slope + pole * weights.slopes[i])
@@ -134,6 +134,21 @@ impl SplineSurface {
         }
         let point = sum.xyz() / sum.w;
         [point, quotient_slope(point, sum, along_u), quotient_slope(point, sum, along_v)]
+    }
+
+    /// The points at all pairs of these parameters. Each row and column is weighed only once.
+    pub fn grid(&self, us: impl Iterator<Item = f64>, vs: impl Iterator<Item = f64>) -> Vec<(DVec2, DVec3)> {
+        let (columns, mut points): (Vec<_>, _) = (vs.map(|v| (v, self.v.weights(v))).collect(), Vec::new());
+        let mut row = vec![None; self.v.poles];
+        for (u, in_u) in us.map(|u| (u, self.u.weights(u))) {
+            row.fill(None);
+            let pole = |j: usize| self.u.blend(&in_u, |i| homogeneous(self.poles[i * self.v.poles + j])).0;
+            for (v, in_v) in &columns {
+                let (sum, _) = self.v.blend(in_v, |j| *row[j].get_or_insert_with(|| pole(j)));
+                points.push((DVec2::new(u, *v), sum.xyz() / sum.w));
+            }
+        }
+        points
     }
 
     pub fn is_well_formed(&self) -> bool {

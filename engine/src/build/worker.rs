@@ -18,9 +18,6 @@ use super::job::Job;
 use crate::store::codec;
 
 const WORKER_MARK: &str = "BREPRESS_WORKER";
-/// The kernel allocates small blocks by the million, and glibc's defaults keep too few of them at hand.
-const TUNING: (&str, &str) =
-    ("GLIBC_TUNABLES", "glibc.malloc.tcache_count=4096:glibc.malloc.mxfast=0:glibc.malloc.top_pad=16777216");
 /// The kernel recurses deeply on long wires and large assemblies.
 const STACK_BYTES: usize = 256 << 20;
 
@@ -66,7 +63,6 @@ impl Worker {
     fn start(program: &Path) -> io::Result<Self> {
         let mut process = Command::new(program)
             .env(WORKER_MARK, "1")
-            .envs(std::env::var_os(TUNING.0).is_none().then_some(TUNING))
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .stderr(Stdio::null())

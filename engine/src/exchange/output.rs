@@ -54,7 +54,10 @@ pub(crate) fn folder_of(path: &Path) -> &Path {
 
 /// A file without a name, which gets the output's when it is finished. So not even a killed process leaves a
 /// part of it. Where the file system has no such files, it is a hidden one beside the output.
-pub(crate) struct Output {
+///
+/// It is public only for the command line, and may change.
+#[doc(hidden)]
+pub struct Output {
     path: PathBuf,
     draft: File,
     name: Option<TempPath>,
@@ -101,11 +104,11 @@ impl Output {
     }
 
     /// Where another process can write the content.
-    pub fn draft_path(&self) -> PathBuf {
+    pub(crate) fn draft_path(&self) -> PathBuf {
         self.name.as_ref().map_or_else(|| by_descriptor(&self.draft), |name| name.to_path_buf())
     }
 
-    pub fn finish(self) -> Result<(), Error> {
+    pub(crate) fn finish(self) -> Result<(), Error> {
         let Self { path, draft, name } = self;
         let link = |to: &Path| Ok(linkat(CWD, by_descriptor(&draft), CWD, to, AtFlags::SYMLINK_FOLLOW)?);
         let finish = || -> io::Result<()> {
@@ -121,7 +124,12 @@ impl Output {
         finish().map_err(|error| Error::write(&path, error))
     }
 
-    pub fn write(
+    pub fn fill(mut self, content: &[u8]) -> Result<(), Error> {
+        self.draft.write_all(content).map_err(|error| Error::write(&self.path, error))?;
+        self.finish()
+    }
+
+    pub(crate) fn write(
         path: &Path,
         content: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>,
     ) -> Result<(), Error> {

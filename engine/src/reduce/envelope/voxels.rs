@@ -27,8 +27,17 @@ pub(super) fn across(axis: usize) -> [usize; 2] {
 
 impl Region {
     pub fn cells(self) -> impl Iterator<Item = Cell> + Clone {
-        let along = move |axis: usize| self.low[axis]..self.high[axis];
-        along(2).flat_map(move |z| along(1).flat_map(move |y| along(0).map(move |x| [x, y, z])))
+        let Self { low, high } = self;
+        // Nested `flat_map`s are slower.
+        std::iter::successors((0..3).all(|axis| low[axis] < high[axis]).then_some(low), move |&[x, y, z]| {
+            if x + 1 < high[0] {
+                Some([x + 1, y, z])
+            } else if y + 1 < high[1] {
+                Some([low[0], y + 1, z])
+            } else {
+                (z + 1 < high[2]).then_some([low[0], low[1], z + 1])
+            }
+        })
     }
 
     /// The part of it from one layer up to another.
@@ -225,13 +234,21 @@ impl Voxels {
         let all = self.all();
         let walls = (0..3).flat_map(|axis| [0, self.counts[axis] - 1].map(|at| all.slab(axis, at, at + 1)));
         pending.extend(walls.flat_map(Region::cells));
-        while let Some(cell) = pending.pop() {
-            let is_new = |cell: Cell, open: &[bool]| passable[self.index(cell)] && !open[self.index(cell)];
-            if is_new(cell, &open) {
-                open[self.index(cell)] = true;
-                pending.extend(
-                    self.neighbours(cell).map(|(_, _, next)| next).filter(|&next| is_new(next, &open)),
-                );
+        // A whole run along the first axis at a time.
+        while let Some([x, y, z]) = pending.pop() {
+            let is_new = |index: usize, open: &[bool]| passable[index] && !open[index];
+            let row = self.index([0, y, z]);
+            if !is_new(row + x, &open) {
+                continue;
+            }
+            let from = (0..x).rfind(|at| !passable[row + at]).map_or(0, |at| at + 1);
+            let to = (x..self.counts[0]).find(|at| !passable[row + at]).unwrap_or(self.counts[0]);
+            open[row + from..row + to].fill(true);
+            for (_, _, [_, y, z]) in self.neighbours([x, y, z]).filter(|(axis, _, _)| *axis > 0) {
+                let row = self.index([0, y, z]);
+                let starts_run =
+                    |&at: &usize| is_new(row + at, &open) && (at == from || !passable[row + at - 1]);
+                pending.extend((from..to).filter(starts_run).map(|at| [at, y, z]));
             }
         }
         open
@@ -244,11 +261,12 @@ impl Voxels {
         for axis in 0..3 {
             let (stride, count, step) = (self.stride(axis), self.counts[axis], self.step[axis] / self.reach);
             let (before, window) = (squares.clone(), ((1.0 / step) as usize).min(count - 1));
-            for (index, cell) in self.all().cells().enumerate() {
-                for at in cell[axis].saturating_sub(window)..(cell[axis] + window + 1).min(count) {
-                    let gap = (at.abs_diff(cell[axis]) as f64 * step) as f32;
-                    let other = before[index - cell[axis] * stride + at * stride];
-                    squares[index] = squares[index].min(other + gap * gap);
+            for (block, before) in squares.chunks_mut(stride * count).zip(before.chunks(stride * count)) {
+                for cells in 1..=window {
+                    let (shift, square) = (cells * stride, ((cells as f64 * step) as f32).powi(2));
+                    let lower = |(own, other): (&mut f32, &f32)| *own = own.min(other + square);
+                    block[shift..].iter_mut().zip(before).for_each(lower);
+                    block.iter_mut().zip(&before[shift..]).for_each(lower);
                 }
             }
         }
@@ -256,13 +274,17 @@ impl Voxels {
     }
 
     fn running_totals(&self, axis: usize) -> Vec<Tally> {
-        let (mut totals, stride) = (Vec::<Tally>::with_capacity(self.free.len()), self.stride(axis));
-        for (index, cell) in self.all().cells().enumerate() {
-            let before = if cell[axis] > 0 { totals[index - stride] } else { Tally::default() };
-            totals.push(Tally {
-                solid: before.solid + u8::from(self.material[index].is_some()),
-                free: before.free + u8::from(self.free[index]),
-            });
+        let own = |(material, &free): (&Option<_>, &bool)| Tally {
+            solid: material.is_some().into(),
+            free: free.into(),
+        };
+        let (mut totals, stride): (Vec<_>, _) =
+            (self.material.iter().zip(&self.free).map(own).collect(), self.stride(axis));
+        for block in totals.chunks_mut(stride * self.counts[axis]) {
+            for index in stride..block.len() {
+                block[index].solid += block[index - stride].solid;
+                block[index].free += block[index - stride].free;
+            }
         }
         totals
     }
