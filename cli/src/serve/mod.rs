@@ -37,6 +37,7 @@ pub const LINK_PREFIX: &str = "s";
 const DEFAULT_PORT: u16 = 8080;
 /// Further ones wait. Half of the usual limit on open files.
 const MAX_CONNECTIONS: usize = 512;
+const FILE_READERS: usize = 8;
 const MAX_HEADER_BYTES: usize = 32 << 10;
 const REQUEST_PATIENCE: Duration = Duration::from_secs(30);
 /// Frees the place of a client that has stopped reading. A pull takes up where it was cut.
@@ -83,34 +84,39 @@ pub fn run(common: Common, flags: ServeFlags, in_browser: bool, settings: Settin
     ensure!(!in_browser || pages::has_viewer(), "{}", pages::NO_VIEWER);
     ensure!(!in_browser || flags.tokens.is_none(), "'view' opens no recipient's link: use 'serve --tokens'");
     let status = Status::new(common.voice.quiet);
+    let settings = common.applied_to(settings);
+    // Both queues of jobs, and some for reading files. Each thread holds on to megabytes of memory.
+    let threads = 2 * settings.jobs + FILE_READERS;
     let server = Server {
         hosts: Hosts { names: flags.allow_host, any_address: !flags.host.is_loopback() },
         tokens: flags.tokens.map(Tokens::open).transpose()?,
         cap: flags.resolution.arguments(),
-        library: Library::new(&common.model, common.applied_to(settings), status.listener())?,
+        library: Library::new(&common.model, settings, status.listener())?,
         quiet: common.voice.quiet,
     };
     let address =
         SocketAddr::new(flags.host, flags.port.unwrap_or(if in_browser { 0 } else { DEFAULT_PORT }));
-    tokio::runtime::Runtime::new()?.block_on(async {
-        let listener = TcpListener::bind(address).await;
-        let listener =
-            listener.map_err(|error| anyhow!("cannot listen on {address}: {error}; try another --port"))?;
-        if let Some(file) = server.library.only_file() {
-            server.library.model(file, &server.cap).await.map_err(|refusal| anyhow!(refusal.cause()))?;
-        }
-        let url = format!("http://{}/", reachable(listener.local_addr()?));
-        status.finish(&Vec::from_iter((!pages::has_viewer()).then(|| pages::NO_VIEWER.to_owned())));
-        writeln!(
-            stdout(),
-            "{}",
-            if common.voice.json { json!({"url": url}).to_string() } else { url.clone() }
-        )?;
-        if in_browser {
-            std::thread::spawn(move || open_browser(&url));
-        }
-        accept(listener, routes::router(server)).await
-    })
+    tokio::runtime::Builder::new_multi_thread().enable_all().max_blocking_threads(threads).build()?.block_on(
+        async {
+            let listener = TcpListener::bind(address).await;
+            let listener = listener
+                .map_err(|error| anyhow!("cannot listen on {address}: {error}; try another --port"))?;
+            if let Some(file) = server.library.only_file() {
+                server.library.model(file, &server.cap).await.map_err(|refusal| anyhow!(refusal.cause()))?;
+            }
+            let url = format!("http://{}/", reachable(listener.local_addr()?));
+            status.finish(&Vec::from_iter((!pages::has_viewer()).then(|| pages::NO_VIEWER.to_owned())));
+            writeln!(
+                stdout(),
+                "{}",
+                if common.voice.json { json!({"url": url}).to_string() } else { url.clone() }
+            )?;
+            if in_browser {
+                std::thread::spawn(move || open_browser(&url));
+            }
+            accept(listener, routes::router(server)).await
+        },
+    )
 }
 
 fn reachable(mut address: SocketAddr) -> SocketAddr {
