@@ -96,27 +96,27 @@ pub fn run(common: Common, flags: ServeFlags, in_browser: bool, settings: Settin
     };
     let address =
         SocketAddr::new(flags.host, flags.port.unwrap_or(if in_browser { 0 } else { DEFAULT_PORT }));
-    tokio::runtime::Builder::new_multi_thread().enable_all().max_blocking_threads(threads).build()?.block_on(
-        async {
-            let listener = TcpListener::bind(address).await;
-            let listener = listener
-                .map_err(|error| anyhow!("cannot listen on {address}: {error}; try another --port"))?;
-            if let Some(file) = server.library.only_file() {
-                server.library.model(file, &server.cap).await.map_err(|refusal| anyhow!(refusal.cause()))?;
-            }
-            let url = format!("http://{}/", reachable(listener.local_addr()?));
-            status.finish(&Vec::from_iter((!pages::has_viewer()).then(|| pages::NO_VIEWER.to_owned())));
-            writeln!(
-                stdout(),
-                "{}",
-                if common.voice.json { json!({"url": url}).to_string() } else { url.clone() }
-            )?;
-            if in_browser {
-                std::thread::spawn(move || open_browser(&url));
-            }
-            accept(listener, routes::router(server)).await
-        },
-    )
+    let runtime =
+        tokio::runtime::Builder::new_multi_thread().enable_all().max_blocking_threads(threads).build()?;
+    runtime.block_on(async {
+        let listener = TcpListener::bind(address).await;
+        let listener =
+            listener.map_err(|error| anyhow!("cannot listen on {address}: {error}; try another --port"))?;
+        if let Some(file) = server.library.only_file() {
+            server.library.model(file, &server.cap).await.map_err(|refusal| anyhow!(refusal.cause()))?;
+        }
+        let url = format!("http://{}/", reachable(listener.local_addr()?));
+        status.finish(&Vec::from_iter((!pages::has_viewer()).then(|| pages::NO_VIEWER.to_owned())));
+        writeln!(
+            stdout(),
+            "{}",
+            if common.voice.json { json!({"url": url}).to_string() } else { url.clone() }
+        )?;
+        if in_browser {
+            std::thread::spawn(move || open_browser(&url));
+        }
+        accept(listener, routes::router(server)).await
+    })
 }
 
 fn reachable(mut address: SocketAddr) -> SocketAddr {

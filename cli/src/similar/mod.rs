@@ -105,7 +105,7 @@ impl CompareFlags {
     }
 
     fn write(&self, title: &str, groups: &[Vec<Card>]) -> Result<()> {
-        self.html.as_ref().map_or(Ok(()), |path| page::write(Output::create(path)?, title, groups))
+        self.html.as_ref().map_or(Ok(()), |path| page::write(path, title, groups))
     }
 }
 

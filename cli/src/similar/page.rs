@@ -1,5 +1,6 @@
 //! Matches as one HTML file, with the pictures inside it.
 
+use std::io::Write;
 use std::path::Path;
 
 use anyhow::Result;
@@ -57,7 +58,7 @@ impl<'a> Card<'a> {
 }
 
 /// The first card of each group is what the others are compared with.
-pub fn write(output: Output, title: &str, groups: &[Vec<Card>]) -> Result<()> {
+pub fn write(path: &Path, title: &str, groups: &[Vec<Card>]) -> Result<()> {
     let sections = groups
         .iter()
         .map(|cards| format!("<section>{}</section>\n", cards.iter().map(Card::html).collect::<String>()));
@@ -65,5 +66,5 @@ pub fn write(output: Output, title: &str, groups: &[Vec<Card>]) -> Result<()> {
     let page = format!(
         "<!doctype html>\n<html lang=en><meta charset=utf-8><title>{title}</title>\n<style>{STYLE}</style>\n<h1>{title}</h1>\n{sections}"
     );
-    Ok(output.fill(page.as_bytes())?)
+    Ok(Output::write(path, |out| out.write_all(page.as_bytes()))?)
 }

@@ -1,5 +1,5 @@
 // Faces with very many holes. The kernel's healer and its checker compare each wire of a face with every
-// other, which takes them a quarter of an hour on a plate with 10,000.
+// other, which already takes them ten seconds on a plate with 1,000.
 #include <BRepBndLib.hxx>
 #include <BRep_Builder.hxx>
 #include <Bnd_Box.hxx>

@@ -124,12 +124,7 @@ impl Output {
         finish().map_err(|error| Error::write(&path, error))
     }
 
-    pub fn fill(mut self, content: &[u8]) -> Result<(), Error> {
-        self.draft.write_all(content).map_err(|error| Error::write(&self.path, error))?;
-        self.finish()
-    }
-
-    pub(crate) fn write(
+    pub fn write(
         path: &Path,
         content: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>,
     ) -> Result<(), Error> {
