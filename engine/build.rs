@@ -1,24 +1,5 @@
-//! Points the linked programs at the kernel's libraries, and names this very version of the engine.
+//! Points the linked programs at the kernel's libraries.
 
-use std::hash::{DefaultHasher, Hasher};
-
-/// The sources that decide what becomes of a part, and how that is encoded.
-const SIMPLIFYING: [&str; 7] = ["brep", "build", "facets", "recognize", "reduce", "rules", "store"];
-
-fn main() -> std::io::Result<()> {
+fn main() {
     occt_sys::link_run_path();
-    let mut hasher = DefaultHasher::new();
-    for folder in SIMPLIFYING.map(|name| format!("src/{name}")) {
-        println!("cargo::rerun-if-changed={folder}");
-        for entry in walkdir::WalkDir::new(folder)
-            .sort_by_file_name()
-            .into_iter()
-            .flatten()
-            .filter(|entry| entry.path().is_file())
-        {
-            hasher.write(&std::fs::read(entry.path())?);
-        }
-    }
-    println!("cargo::rustc-env=BREPRESS_ENGINE={}-{:016x}", env!("CARGO_PKG_VERSION"), hasher.finish());
-    Ok(())
 }

@@ -10,7 +10,10 @@ const PITCH: f64 = 200.0;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let path = std::env::args_os().nth(1).ok_or("name a file")?;
-    let counts = std::env::args().skip(2).map(|count| count.parse()).collect::<Result<Vec<usize>, _>>()?;
+    let counts = std::env::args()
+        .skip(2)
+        .map(|count| count.parse())
+        .collect::<Result<Vec<usize>, _>>()?;
     let document = match counts[..] {
         [instances, parts] if parts > 0 => plant(instances, parts),
         [holes] if holes > 0 => plate(holes),
@@ -22,7 +25,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 /// In a cube with this many places along each side.
 fn place(index: usize, side: usize, pitch: f64) -> DAffine3 {
     DAffine3::from_translation(
-        DVec3::from([index % side, index / side % side, index / side / side].map(|step| step as f64)) * pitch,
+        DVec3::from(
+            [index % side, index / side % side, index / side / side].map(|step| step as f64),
+        ) * pitch,
     )
 }
 
@@ -41,8 +46,10 @@ fn plant(instances: usize, parts: usize) -> Document {
     ];
     for (name, size, side, pitch) in tiers {
         let mut group = |(number, members): (usize, &[u32])| {
-            let placed =
-                members.iter().enumerate().map(|(index, &member)| (member, place(index, side, pitch)));
+            let placed = members
+                .iter()
+                .enumerate()
+                .map(|(index, &member)| (member, place(index, side, pitch)));
             document.assembly(&format!("{name}-{number}"), placed)
         };
         level = level.chunks(size).enumerate().map(&mut group).collect();
@@ -53,10 +60,17 @@ fn plant(instances: usize, parts: usize) -> Document {
 fn plate(holes: usize) -> Document {
     let (side, mut document) = (holes.isqrt(), Document::default());
     let hole = |index: usize| {
-        ([index % side, index / side].map(|step| 10.0 * step as f64), 2.0 + (index % 3) as f64 / 2.0)
+        (
+            [index % side, index / side].map(|step| 10.0 * step as f64),
+            2.0 + (index % 3) as f64 / 2.0,
+        )
     };
     let [x, y] = [side, holes.div_ceil(side)].map(|steps| 10.0 * steps as f64);
     let corners = [[-10.0, -10.0], [x, -10.0], [x, y], [-10.0, y]];
-    document.part("plate", 0x808080, &Solid::perforated(&corners, (0..holes).map(hole), 5.0));
+    document.part(
+        "plate",
+        0x808080,
+        &Solid::perforated(&corners, (0..holes).map(hole), 5.0),
+    );
     document
 }

@@ -18,7 +18,10 @@ pub struct Document(pub FlatDocument);
 impl Document {
     /// Adds a part. `rgb` is `0xRRGGBB`.
     pub fn part(&mut self, name: &str, rgb: u32, solid: &Solid) -> u32 {
-        let body = solid.0.to_flat().expect("a sample shape cannot be flattened");
+        let body = solid
+            .0
+            .to_flat()
+            .expect("a sample shape cannot be flattened");
         self.add(FlatProduct {
             name: name.into(),
             colour: i64::from(rgb) << 8 | 0xff,
@@ -29,10 +32,19 @@ impl Document {
 
     /// Adds an assembly.
     pub fn assembly(&mut self, name: &str, placements: impl IntoIterator<Item = Placement>) -> u32 {
-        let instance =
-            |(product, at)| FlatInstance { name: String::new(), product, placement: rows(at), colour: -1 };
+        let instance = |(product, at)| FlatInstance {
+            name: String::new(),
+            product,
+            placement: rows(at),
+            colour: -1,
+        };
         let instances = placements.into_iter().map(instance).collect();
-        self.add(FlatProduct { name: name.into(), colour: -1, body: FlatBody::default(), instances })
+        self.add(FlatProduct {
+            name: name.into(),
+            colour: -1,
+            body: FlatBody::default(),
+            instances,
+        })
     }
 
     fn add(&mut self, product: FlatProduct) -> u32 {

@@ -30,7 +30,10 @@ pub struct Dice(pub u64);
 
 impl Dice {
     fn share(&mut self) -> f64 {
-        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        self.0 = self
+            .0
+            .wrapping_mul(6_364_136_223_846_793_005)
+            .wrapping_add(1_442_695_040_888_963_407);
         (self.0 >> 11) as f64 / (1_u64 << 53) as f64
     }
 
@@ -44,7 +47,11 @@ impl Dice {
     }
 
     fn maybe(&mut self, solid: Solid, change: impl FnOnce(&Solid) -> Solid) -> Solid {
-        if self.share() < 0.5 { change(&solid) } else { solid }
+        if self.share() < 0.5 {
+            change(&solid)
+        } else {
+            solid
+        }
     }
 
     /// Any turn, and a move of up to 100 mm.
@@ -58,7 +65,9 @@ impl Dice {
 }
 
 fn drilled(solid: Solid, centres: impl Iterator<Item = DVec2>, radius: f64) -> Solid {
-    centres.fold(solid, |solid, centre| solid.without(Solid::rod(centre.into(), radius, [-200.0, 200.0])))
+    centres.fold(solid, |solid, centre| {
+        solid.without(Solid::rod(centre.into(), radius, [-200.0, 200.0]))
+    })
 }
 
 fn row(count: u32, length: f64, y: f64) -> impl Iterator<Item = DVec2> {
@@ -75,9 +84,10 @@ fn is_at(value: f64, place: f64) -> bool {
 
 fn plate(dice: &mut Dice) -> Solid {
     let [length, width, thickness, hole, round] = dice.about([110.0, 65.0, 7.0, 3.5, 5.0]);
-    let plate = dice.maybe(Solid::block([0.0; 3], [length, width, thickness]), |plate| {
-        plate.fillet(round, |at| is_at(at.z, thickness / 2.0))
-    });
+    let plate = dice.maybe(
+        Solid::block([0.0; 3], [length, width, thickness]),
+        |plate| plate.fillet(round, |at| is_at(at.z, thickness / 2.0)),
+    );
     let plate = dice.maybe(plate, |plate| {
         plate.without(Solid::block(
             [0.3 * length, 0.4 * width, 0.6 * thickness],
@@ -85,7 +95,11 @@ fn plate(dice: &mut Dice) -> Solid {
         ))
     });
     let count = dice.count(0, 4);
-    drilled(plate, row(count, length, 0.2 * width).chain(row(count, length, 0.8 * width)), hole)
+    drilled(
+        plate,
+        row(count, length, 0.2 * width).chain(row(count, length, 0.8 * width)),
+        hole,
+    )
 }
 
 /// A base with walls along it, at shares of its width.
@@ -93,12 +107,12 @@ fn profile(dice: &mut Dice, walls: &[f64], holes_at: f64) -> Solid {
     let [length, width, height, thickness, hole] = dice.about([80.0, 50.0, 42.0, 5.0, 3.0]);
     let wall = |share: &f64| share * (width - thickness);
     let base = Solid::block([0.0; 3], [length, width, thickness]);
-    let solid = walls
-        .iter()
-        .map(wall)
-        .fold(base, |solid, y| solid.with(Solid::block([0.0, y, 0.0], [length, y + thickness, height])));
-    let is_inner =
-        |at: DVec3| is_at(at.z, thickness) && is_at(at.x, length / 2.0) && at.y > 1.0 && at.y < width - 1.0;
+    let solid = walls.iter().map(wall).fold(base, |solid, y| {
+        solid.with(Solid::block([0.0, y, 0.0], [length, y + thickness, height]))
+    });
+    let is_inner = |at: DVec3| {
+        is_at(at.z, thickness) && is_at(at.x, length / 2.0) && at.y > 1.0 && at.y < width - 1.0
+    };
     let solid = dice.maybe(solid, |solid| solid.fillet(0.6 * thickness, is_inner));
     drilled(solid, row(dice.count(0, 4), length, holes_at * width), hole)
 }
@@ -120,24 +134,35 @@ fn tray(dice: &mut Dice) -> Solid {
     let outside = dice.maybe(Solid::block([0.0; 3], [length, width, height]), |block| {
         block.fillet(wall, |at| is_at(at.z, height / 2.0))
     });
-    let tray = outside.without(Solid::block([wall; 3], [length - wall, width - wall, height]));
-    let tray =
-        dice.maybe(tray, |tray| tray.with(Solid::rod([0.5 * length, 0.7 * width], 4.0, [wall, wall + 8.0])));
+    let tray = outside.without(Solid::block(
+        [wall; 3],
+        [length - wall, width - wall, height],
+    ));
+    let tray = dice.maybe(tray, |tray| {
+        tray.with(Solid::rod(
+            [0.5 * length, 0.7 * width],
+            4.0,
+            [wall, wall + 8.0],
+        ))
+    });
     drilled(tray, row(dice.count(0, 3), length, 0.3 * width), hole)
 }
 
 fn link(dice: &mut Dice) -> Solid {
     let [length, large, small, thickness, web] = dice.about([95.0, 17.0, 12.0, 11.0, 5.0]);
     let eyes = [(0.0, large), (length, small)];
-    let link =
-        eyes.iter().fold(Solid::block([0.0, -web, 0.0], [length, web, thickness]), |link, &(x, radius)| {
-            link.with(Solid::rod([x, 0.0], radius, [0.0, thickness])).without(Solid::rod(
-                [x, 0.0],
-                0.55 * radius,
-                [0.0, thickness],
-            ))
-        });
-    drilled(link, row(dice.count(0, 3), 0.4 * length, 0.0).map(|at| at + DVec2::X * 0.33 * length), 0.4 * web)
+    let link = eyes.iter().fold(
+        Solid::block([0.0, -web, 0.0], [length, web, thickness]),
+        |link, &(x, radius)| {
+            link.with(Solid::rod([x, 0.0], radius, [0.0, thickness]))
+                .without(Solid::rod([x, 0.0], 0.55 * radius, [0.0, thickness]))
+        },
+    );
+    drilled(
+        link,
+        row(dice.count(0, 3), 0.4 * length, 0.0).map(|at| at + DVec2::X * 0.33 * length),
+        0.4 * web,
+    )
 }
 
 fn flange(dice: &mut Dice) -> Solid {
@@ -151,7 +176,9 @@ fn flange(dice: &mut Dice) -> Solid {
         [0.6 * hub, height],
     ]);
     let flange = dice.maybe(flange, |flange| {
-        flange.fillet(2.0, |at| is_at(at.z, thickness) && is_at(at.truncate().length(), hub))
+        flange.fillet(2.0, |at| {
+            is_at(at.z, thickness) && is_at(at.truncate().length(), hub)
+        })
     });
     drilled(flange, circle(dice.count(3, 8), 0.85 * radius), hole)
 }
@@ -167,12 +194,20 @@ fn pulley(dice: &mut Dice) -> Solid {
         [radius, 1.0],
     ];
     let outline = Vec::from_iter(
-        [[bore, 0.0]].into_iter().chain(rim).chain([[bore, 1.0]]).map(|[out, up]| [out, up * width]),
+        [[bore, 0.0]]
+            .into_iter()
+            .chain(rim)
+            .chain([[bore, 1.0]])
+            .map(|[out, up]| [out, up * width]),
     );
     let pulley = dice.maybe(Solid::turned(&outline), |pulley| {
         pulley.without(Solid::block([0.0, -2.0, 0.0], [bore + 2.0, 2.0, width]))
     });
-    drilled(pulley, circle(2 * dice.count(0, 3), 0.48 * radius), 0.07 * radius)
+    drilled(
+        pulley,
+        circle(2 * dice.count(0, 3), 0.48 * radius),
+        0.07 * radius,
+    )
 }
 
 fn gear(dice: &mut Dice) -> Solid {
@@ -183,14 +218,24 @@ fn gear(dice: &mut Dice) -> Solid {
         &Vec::from_iter(corners.map(|(out, less)| (out * (radius - less)).into())),
         [0.0, width],
     );
-    drilled(drilled(gear, circle(1, 0.0), bore), circle(3 * dice.count(0, 2), 0.5 * radius), 0.08 * radius)
+    drilled(
+        drilled(gear, circle(1, 0.0), bore),
+        circle(3 * dice.count(0, 2), 0.5 * radius),
+        0.08 * radius,
+    )
 }
 
 fn nut(dice: &mut Dice) -> Solid {
     let [radius, height, share] = dice.about([30.0, 24.0, 0.5]);
-    let nut = drilled(Solid::polygon(6, radius, [0.0, height]), circle(1, 0.0), share * radius);
+    let nut = drilled(
+        Solid::polygon(6, radius, [0.0, height]),
+        circle(1, 0.0),
+        share * radius,
+    );
     dice.maybe(nut, |nut| {
-        nut.chamfer(1.5, |at| at.truncate().length() < 0.7 * radius && !is_at(at.z, height / 2.0))
+        nut.chamfer(1.5, |at| {
+            at.truncate().length() < 0.7 * radius && !is_at(at.z, height / 2.0)
+        })
     })
 }
 
@@ -201,9 +246,14 @@ fn shaft(dice: &mut Dice) -> Solid {
         thick,
         [first * length, (1.0 - second) * length],
     ));
-    let shaft = dice.maybe(shaft, |shaft| shaft.chamfer(1.0, |at| is_at(at.z, 0.0) || is_at(at.z, length)));
+    let shaft = dice.maybe(shaft, |shaft| {
+        shaft.chamfer(1.0, |at| is_at(at.z, 0.0) || is_at(at.z, length))
+    });
     dice.maybe(shaft, |shaft| {
-        shaft.without(Solid::block([thick - 3.0, -2.5, 0.4 * length], [thick, 2.5, 0.6 * length]))
+        shaft.without(Solid::block(
+            [thick - 3.0, -2.5, 0.4 * length],
+            [thick, 2.5, 0.6 * length],
+        ))
     })
 }
 
@@ -213,5 +263,7 @@ fn bolt(dice: &mut Dice) -> Solid {
         shank.chamfer(1.2, |at| is_at(at.z, -length))
     });
     let bolt = shank.with(Solid::polygon(6, head, [0.0, height]));
-    dice.maybe(bolt, |bolt| bolt.without(Solid::polygon(6, 0.4 * head, [0.4 * height, height])))
+    dice.maybe(bolt, |bolt| {
+        bolt.without(Solid::polygon(6, 0.4 * head, [0.4 * height, height]))
+    })
 }

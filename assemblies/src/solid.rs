@@ -35,7 +35,12 @@ impl Solid {
 
     /// An upright cylinder between two heights.
     pub fn rod([x, y]: [f64; 2], radius: f64, [bottom, top]: [f64; 2]) -> Self {
-        made(made(Shape::disc(radius)).0.extrude([0.0, 0.0, top - bottom])).moved([x, y, bottom])
+        made(
+            made(Shape::disc(radius))
+                .0
+                .extrude([0.0, 0.0, top - bottom]),
+        )
+        .moved([x, y, bottom])
     }
 
     /// A polygon with round holes, given by centre and radius, extruded upwards. Unlike booleans it is quick for
@@ -49,8 +54,15 @@ impl Solid {
         let faces: Vec<_> = [Self::sheet(corners).0].into_iter().chain(discs).collect();
         made(Shape::gathered(&faces).and_then(|faces| {
             let mut flat = faces.to_flat()?;
-            for mut rim in flat.faces.split_off(1).into_iter().flat_map(|disc| disc.loops) {
-                rim.coedges.iter_mut().for_each(|coedge| coedge.forward = !coedge.forward);
+            for mut rim in flat
+                .faces
+                .split_off(1)
+                .into_iter()
+                .flat_map(|disc| disc.loops)
+            {
+                rim.coedges
+                    .iter_mut()
+                    .for_each(|coedge| coedge.forward = !coedge.forward);
                 flat.faces[0].loops.push(rim);
             }
             Shape::from_flat(&flat)?.extrude([0.0, 0.0, height])
@@ -69,7 +81,8 @@ impl Solid {
 
     /// A regular polygon about the Z axis, extruded between two heights.
     pub fn polygon(sides: usize, corner_radius: f64, heights: [f64; 2]) -> Self {
-        let corner = |i| (glam::DVec2::from_angle(TAU * i as f64 / sides as f64) * corner_radius).into();
+        let corner =
+            |i| (glam::DVec2::from_angle(TAU * i as f64 / sides as f64) * corner_radius).into();
         Self::prism(&(0..sides).map(corner).collect::<Vec<_>>(), heights)
     }
 
@@ -85,7 +98,12 @@ impl Solid {
 
     /// A copy whose Z axis has become the X axis; X becomes Y, and Y becomes Z.
     pub fn along_x(&self) -> Self {
-        self.placed(DAffine3::from_cols(DVec3::Y, DVec3::Z, DVec3::X, DVec3::ZERO))
+        self.placed(DAffine3::from_cols(
+            DVec3::Y,
+            DVec3::Z,
+            DVec3::X,
+            DVec3::ZERO,
+        ))
     }
 
     /// The union.
@@ -104,7 +122,11 @@ impl Solid {
     }
 
     fn combined(&self, other: &Self, how: Boolean) -> Self {
-        made(self.0.combine(&other.0, how, 0.0).and_then(|shape| shape.merged()))
+        made(
+            self.0
+                .combine(&other.0, how, 0.0)
+                .and_then(|shape| shape.merged()),
+        )
     }
 
     /// Rounds the edges whose middle point `pick` accepts.

@@ -12,7 +12,8 @@ const CELLS: usize = 6;
 const RIBS: [[f64; 2]; 3] = [[0.05, 0.3], [0.4, 0.65], [0.75, 0.97]];
 
 /// On each side: the cells of the plies, the ribs, and the wires in the bead.
-pub const TYRE_REGIONS: usize = 2 * ((PLIES.len() - 1) * ARCS.len() * CELLS + RIBS.len() + CELLS - 1);
+pub const TYRE_REGIONS: usize =
+    2 * ((PLIES.len() - 1) * ARCS.len() * CELLS + RIBS.len() + CELLS - 1);
 
 /// One side of the section. `hand` is 1 on the right, and -1 on the left.
 struct Side<'a> {
@@ -38,13 +39,17 @@ impl Side<'_> {
     }
 
     fn line(&mut self, a: DVec2, b: DVec2) {
-        *self.text +=
-            &format!("0\nLINE\n8\nsection\n10\n{:.7}\n20\n{:.7}\n11\n{:.7}\n21\n{:.7}\n", a.x, a.y, b.x, b.y);
+        *self.text += &format!(
+            "0\nLINE\n8\nsection\n10\n{:.7}\n20\n{:.7}\n11\n{:.7}\n21\n{:.7}\n",
+            a.x, a.y, b.x, b.y
+        );
     }
 
     fn round(&mut self, kind: &str, centre: DVec2, radius: f64) {
-        *self.text +=
-            &format!("0\n{kind}\n8\nsection\n10\n{:.7}\n20\n{:.7}\n40\n{radius}\n", centre.x, centre.y);
+        *self.text += &format!(
+            "0\n{kind}\n8\nsection\n10\n{:.7}\n20\n{:.7}\n40\n{radius}\n",
+            centre.x, centre.y
+        );
     }
 
     fn arc(&mut self, arc: usize, shares: [f64; 2], offset: f64) {
@@ -58,16 +63,20 @@ impl Side<'_> {
         let skin = PLIES[PLIES.len() - 1];
         for arc in 0..ARCS.len() {
             for (ply, offset) in PLIES.into_iter().enumerate() {
-                let strokes: &[[f64; 2]] =
-                    [&[[0.0, 1.0]][..], &[[0.0, 0.6], [0.4, 1.0]], &[[0.0, 1.0], [0.2, 0.7]]]
-                        [(arc + ply) % 3];
-                strokes.iter().for_each(|&shares| self.arc(arc, shares, offset));
+                let strokes: &[[f64; 2]] = [
+                    &[[0.0, 1.0]][..],
+                    &[[0.0, 0.6], [0.4, 1.0]],
+                    &[[0.0, 1.0], [0.2, 0.7]],
+                ][(arc + ply) % 3];
+                strokes
+                    .iter()
+                    .for_each(|&shares| self.arc(arc, shares, offset));
             }
             for cut in 0..=CELLS {
                 // Some stop short of the skin, and some run past it.
                 let miss = [0.0, -0.004, 0.0, 0.005, 0.0, 0.0, 0.0][cut];
-                let [from, middle, to] =
-                    [0.0, 7.0, skin + miss].map(|offset| self.at(arc, cut as f64 / CELLS as f64, offset));
+                let [from, middle, to] = [0.0, 7.0, skin + miss]
+                    .map(|offset| self.at(arc, cut as f64 / CELLS as f64, offset));
                 self.line(from, to);
                 if cut % 2 == 0 {
                     self.line(middle, from);
@@ -75,7 +84,12 @@ impl Side<'_> {
             }
         }
         for [from, to] in RIBS {
-            let corners = [(from, skin), (from + 0.02, skin + 8.0), (to - 0.02, skin + 8.0), (to, skin)];
+            let corners = [
+                (from, skin),
+                (from + 0.02, skin + 8.0),
+                (to - 0.02, skin + 8.0),
+                (to, skin),
+            ];
             corners
                 .map(|(share, offset)| self.at(0, share, offset))
                 .array_windows()
@@ -83,7 +97,11 @@ impl Side<'_> {
             self.arc(0, [from, to], skin);
         }
         for cell in 1..CELLS {
-            self.round("CIRCLE", self.at(ARCS.len() - 1, (cell as f64 + 0.5) / CELLS as f64, 6.5), 1.4);
+            self.round(
+                "CIRCLE",
+                self.at(ARCS.len() - 1, (cell as f64 + 0.5) / CELLS as f64, 6.5),
+                1.4,
+            );
         }
     }
 }
@@ -91,6 +109,12 @@ impl Side<'_> {
 /// The drawing, as DXF.
 pub fn tyre_section() -> String {
     let mut text = String::from("0\nSECTION\n2\nENTITIES\n");
-    [1.0, -1.0].into_iter().for_each(|hand| Side { hand, text: &mut text }.draw());
+    [1.0, -1.0].into_iter().for_each(|hand| {
+        Side {
+            hand,
+            text: &mut text,
+        }
+        .draw()
+    });
     text + "0\nENDSEC\n0\nEOF\n"
 }

@@ -20,7 +20,13 @@ impl Run {
         let model = self.built_with(exact_kinds().with("interference", "report")?, rules)?;
         let (mut walls, mut warnings) = (model.features()?.features, model.warnings()?);
         walls.retain(|feature| feature.kind == Kind::Wall);
-        let stays = |wall: &Feature| Some(format!("{} stays solid: {}", wall.part, wall.kept.as_ref()?.text));
+        let stays = |wall: &Feature| {
+            Some(format!(
+                "{} stays solid: {}",
+                wall.part,
+                wall.kept.as_ref()?.text
+            ))
+        };
         warnings.extend(walls.iter().filter_map(stays));
         Ok((model, walls, warnings))
     }
@@ -77,13 +83,19 @@ impl Run {
             } else {
                 Rules::default()
             })?;
-            let open = if rules.drops_parts() { Model::build } else { Model::open };
+            let open = if rules.drops_parts() {
+                Model::build
+            } else {
+                Model::open
+            };
             let model = open(&self.common.model, &self.settings)?;
             let warnings = model.warnings()?;
             (model, Detail::Level(0), warnings)
         };
         let how = elements.settings(self.settings.rules.element_size(), output);
-        let mesh = model.select(&resolution.resolution(detail))?.mesh(&how, &self.settings)?;
+        let mesh = model
+            .select(&resolution.resolution(detail))?
+            .mesh(&how, &self.settings)?;
         mesh.save(output)?;
         let warnings = [meshing::warnings(output, mesh.report()), warnings].concat();
         let mut json = json!(mesh.report());
@@ -99,16 +111,43 @@ impl Run {
 
 pub fn assembly(report: &AssemblyReport) -> String {
     let overlap = |each: &Interference| {
-        let feature =
-            [each.count.to_string(), each.kind.label().to_owned(), each.part.clone(), measure(each.size)];
-        [&feature[..], &[each.with.join(", "), faces(&each.step_faces)]].concat()
+        let feature = [
+            each.count.to_string(),
+            each.kind.label().to_owned(),
+            each.part.clone(),
+            measure(each.size),
+        ];
+        [
+            &feature[..],
+            &[each.with.join(", "), faces(&each.step_faces)],
+        ]
+        .concat()
     };
-    let headings = [">count", "feature", "part", ">size mm", "overlaps", "STEP faces"];
-    let dropped = report.dropped.iter().map(|each| vec![each.path.clone(), each.reason.to_owned()]);
-    let touching = report.contacts.iter().filter(|contact| contact.touching).count();
-    let coaxial = report.contacts.iter().filter(|contact| contact.coaxial).count();
-    let mating = (touching + coaxial > 0)
-        .then(|| format!("\nPairs of instances that touch: {touching}. With a coaxial fit: {coaxial}.\n"));
+    let headings = [
+        ">count",
+        "feature",
+        "part",
+        ">size mm",
+        "overlaps",
+        "STEP faces",
+    ];
+    let dropped = report
+        .dropped
+        .iter()
+        .map(|each| vec![each.path.clone(), each.reason.to_owned()]);
+    let touching = report
+        .contacts
+        .iter()
+        .filter(|contact| contact.touching)
+        .count();
+    let coaxial = report
+        .contacts
+        .iter()
+        .filter(|contact| contact.coaxial)
+        .count();
+    let mating = (touching + coaxial > 0).then(|| {
+        format!("\nPairs of instances that touch: {touching}. With a coaxial fit: {coaxial}.\n")
+    });
     mating.unwrap_or_default()
         + &section(
             "Removals that make parts overlap",
@@ -116,12 +155,18 @@ pub fn assembly(report: &AssemblyReport) -> String {
             report.interferences.iter().map(overlap).collect(),
             true,
         )
-        + &section("Left out", &["instance", "because it is"], dropped.collect(), true)
+        + &section(
+            "Left out",
+            &["instance", "because it is"],
+            dropped.collect(),
+            true,
+        )
 }
 
 fn masses(changes: &[MassChange]) -> String {
     let row = |change: &MassChange| {
-        let [volume, inertia] = [change.volume_change, change.inertia_change].map(|share| 100.0 * share);
+        let [volume, inertia] =
+            [change.volume_change, change.inertia_change].map(|share| 100.0 * share);
         let shift = format!("{:.3}", change.centre_shift);
         vec![
             change.part.clone(),
@@ -131,6 +176,17 @@ fn masses(changes: &[MassChange]) -> String {
             format!("{inertia:.2}%"),
         ]
     };
-    let headings = ["part", ">volume mm³", ">change", ">centre moves mm", ">inertia changes"];
-    section("Mass properties", &headings, changes.iter().map(row).collect(), true)
+    let headings = [
+        "part",
+        ">volume mm³",
+        ">change",
+        ">centre moves mm",
+        ">inertia changes",
+    ];
+    section(
+        "Mass properties",
+        &headings,
+        changes.iter().map(row).collect(),
+        true,
+    )
 }

@@ -238,8 +238,9 @@ impl Common {
         settings.jobs = self.jobs.map_or(settings.jobs, usize::from);
         settings.part_timeout = self.part_timeout.unwrap_or(settings.part_timeout);
         settings.cache = settings.cache.filter(|_| !self.no_cache);
-        settings.cache_bytes =
-            self.cache_size.map_or(settings.cache_bytes, |size| size.saturating_mul(1_000_000));
+        settings.cache_bytes = self
+            .cache_size
+            .map_or(settings.cache_bytes, |size| size.saturating_mul(1_000_000));
         settings.allow_outside_references = self.allow_outside_references;
         settings
     }
@@ -308,20 +309,38 @@ impl ResolutionFlags {
 
     pub fn from_arguments(arguments: &[String]) -> Result<Self, String> {
         let parser = Self::augment_args(clap::Command::new("resolution").no_binary_name(true));
-        let parsed =
-            parser.try_get_matches_from(arguments).and_then(|matches| Self::from_arg_matches(&matches));
-        parsed
-            .map_err(|error| format!("cannot use the resolution '{}': {}", arguments.join(" "), error.kind()))
+        let parsed = parser
+            .try_get_matches_from(arguments)
+            .and_then(|matches| Self::from_arg_matches(&matches));
+        parsed.map_err(|error| {
+            format!(
+                "cannot use the resolution '{}': {}",
+                arguments.join(" "),
+                error.kind()
+            )
+        })
     }
 
     /// `--full` alone means that the rest is coarse, since otherwise it would say nothing.
     pub fn resolution(&self, default: Detail) -> Resolution {
-        let implied =
-            if self.coarse.is_empty() && !self.full.is_empty() { Detail::Coarsest } else { default };
+        let implied = if self.coarse.is_empty() && !self.full.is_empty() {
+            Detail::Coarsest
+        } else {
+            default
+        };
         let whole = Resolution::new(self.detail().unwrap_or(implied));
-        let whole = if self.takes_what_is_there() { whole.or_finest() } else { whole };
-        let with_full = self.full.iter().fold(whole, |resolution, glob| resolution.full(glob));
-        self.coarse.iter().fold(with_full, |resolution, glob| resolution.coarse(glob))
+        let whole = if self.takes_what_is_there() {
+            whole.or_finest()
+        } else {
+            whole
+        };
+        let with_full = self
+            .full
+            .iter()
+            .fold(whole, |resolution, glob| resolution.full(glob));
+        self.coarse
+            .iter()
+            .fold(with_full, |resolution, glob| resolution.coarse(glob))
     }
 }
 
@@ -329,21 +348,41 @@ fn level(text: &str) -> Result<Detail, &'static str> {
     if text.trim().eq_ignore_ascii_case("max") {
         return Ok(Detail::Coarsest);
     }
-    text.trim().parse().map(Detail::Level).map_err(|_| "write a whole number from 0 up, or 'max'")
+    text.trim()
+        .parse()
+        .map(Detail::Level)
+        .map_err(|_| "write a whole number from 0 up, or 'max'")
 }
 
 fn facets(text: &str) -> Result<Detail, &'static str> {
     let text = text.trim().to_lowercase();
-    let number =
-        |unit| text.strip_suffix(unit)?.trim().parse::<f64>().ok().filter(|n| n.is_finite() && *n >= 0.0);
-    let share =
-        number('%').filter(|percent| *percent <= 100.0).map(|percent| Detail::FacetShare(percent / 100.0));
-    let abridged = number('k').map(|n| n * 1e3).or(number('m').map(|n| n * 1e6)).map(|n| n.round() as u64);
+    let number = |unit| {
+        text.strip_suffix(unit)?
+            .trim()
+            .parse::<f64>()
+            .ok()
+            .filter(|n| n.is_finite() && *n >= 0.0)
+    };
+    let share = number('%')
+        .filter(|percent| *percent <= 100.0)
+        .map(|percent| Detail::FacetShare(percent / 100.0));
+    let abridged = number('k')
+        .map(|n| n * 1e3)
+        .or(number('m').map(|n| n * 1e6))
+        .map(|n| n.round() as u64);
     let count = abridged.or(text.parse().ok()).map(Detail::Facets);
-    share.or(count).ok_or("write a share up to 100%, such as 25%, or a whole count, such as 50000 or 50k")
+    share
+        .or(count)
+        .ok_or("write a share up to 100%, such as 25%, or a whole count, such as 50000 or 50k")
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let parsed = text.trim().parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    parsed.filter(|duration| !duration.is_zero()).ok_or("write a number of seconds above 0")
+    let parsed = text
+        .trim()
+        .parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    parsed
+        .filter(|duration| !duration.is_zero())
+        .ok_or("write a number of seconds above 0")
 }

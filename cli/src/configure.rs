@@ -36,7 +36,9 @@ pub struct ConfigureFlags {
 }
 
 fn setting(text: &str) -> Result<(String, String), &'static str> {
-    let (key, value) = text.split_once('=').ok_or("write a key and a value, such as crank.chainrings=3")?;
+    let (key, value) = text
+        .split_once('=')
+        .ok_or("write a key and a value, such as crank.chainrings=3")?;
     Ok((key.to_owned(), value.to_owned()))
 }
 
@@ -45,8 +47,14 @@ pub fn run(flags: &ConfigureFlags, mut settings: Settings) -> Result<()> {
     let (status, mut warnings) = (Status::new(flags.voice.quiet), Vec::new());
     settings.on_progress = Some(status.listener());
     let mut configuration = Configuration::open(&flags.library)?;
-    flags.from.iter().try_for_each(|file| configuration.set_from(file))?;
-    flags.set.iter().try_for_each(|(key, value)| configuration.set(key, value))?;
+    flags
+        .from
+        .iter()
+        .try_for_each(|file| configuration.set_from(file))?;
+    flags
+        .set
+        .iter()
+        .try_for_each(|(key, value)| configuration.set(key, value))?;
     let listing = configuration.listing()?;
     match &flags.output {
         Some(output) if is_mra(output) => {
@@ -58,7 +66,12 @@ pub fn run(flags: &ConfigureFlags, mut settings: Settings) -> Result<()> {
         None => {}
     }
     status.finish(&warnings);
-    let text = wrote(flags.output.as_slice()) + &if flags.list { listed(&listing) } else { String::new() };
+    let text = wrote(flags.output.as_slice())
+        + &if flags.list {
+            listed(&listing)
+        } else {
+            String::new()
+        };
     print_result(flags.voice.json, &json!(listing), &text)
 }
 
@@ -73,8 +86,13 @@ fn listed(listing: &Listing) -> String {
         ]
     };
     let parameter = |each: &ListedParameter| {
-        let range = each.range.map(|[least, most]| format!("{} to {}", least as f32, most as f32));
-        let last = each.formula.as_ref().map_or_else(|| each.about.clone(), |formula| format!("= {formula}"));
+        let range = each
+            .range
+            .map(|[least, most]| format!("{} to {}", least as f32, most as f32));
+        let last = each
+            .formula
+            .as_ref()
+            .map_or_else(|| each.about.clone(), |formula| format!("= {formula}"));
         vec![
             each.key.clone(),
             (each.value as f32).to_string(),
@@ -83,8 +101,10 @@ fn listed(listing: &Listing) -> String {
             last,
         ]
     };
-    let (derived, free): (Vec<_>, Vec<_>) =
-        listing.parameters.iter().partition(|each| each.formula.is_some());
+    let (derived, free): (Vec<_>, Vec<_>) = listing
+        .parameters
+        .iter()
+        .partition(|each| each.formula.is_some());
     let parameters = |title, rows: Vec<&ListedParameter>| {
         section(
             title,
@@ -93,8 +113,10 @@ fn listed(listing: &Listing) -> String {
             true,
         )
     };
-    let parts =
-        listing.parts.iter().map(|(name, count)| vec![name.clone(), HumanFloatCount(*count).to_string()]);
+    let parts = listing
+        .parts
+        .iter()
+        .map(|(name, count)| vec![name.clone(), HumanFloatCount(*count).to_string()]);
     format!(
         "{}: {} configurations\n",
         crate::tables::printable(&listing.name),

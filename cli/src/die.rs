@@ -65,15 +65,23 @@ pub struct DieFlags {
 }
 
 fn dimension(text: &str) -> Result<(String, f64), String> {
-    let (name, length) = text.split_once('=').ok_or("write a name and a length, such as height=50")?;
-    Ok((name.to_owned(), parse_length(length).map_err(|error| error.to_string())?))
+    let (name, length) = text
+        .split_once('=')
+        .ok_or("write a name and a length, such as height=50")?;
+    Ok((
+        name.to_owned(),
+        parse_length(length).map_err(|error| error.to_string())?,
+    ))
 }
 
 fn offset(text: &str) -> Result<[f64; 2], &'static str> {
     let signed = |text: &str| {
         text.trim()
             .strip_prefix('-')
-            .map_or_else(|| parse_length(text), |rest| parse_length(rest).map(|length| -length))
+            .map_or_else(
+                || parse_length(text),
+                |rest| parse_length(rest).map(|length| -length),
+            )
             .ok()
     };
     text.split_once(',')
@@ -83,28 +91,45 @@ fn offset(text: &str) -> Result<[f64; 2], &'static str> {
 
 pub fn run(flags: &DieFlags, settings: &Settings) -> Result<()> {
     flags.output.iter().try_for_each(Die::check_output)?;
-    let mut how =
-        DieSettings::new(Outline::parse(&flags.profile), Outline::parse(&flags.billet), flags.length);
+    let mut how = DieSettings::new(
+        Outline::parse(&flags.profile),
+        Outline::parse(&flags.billet),
+        flags.length,
+    );
     match &mut how.outlet {
         Outline::Section(_, dimensions) => dimensions.clone_from(&flags.set),
-        _ => ensure!(flags.set.is_empty(), "--set is for the built-in sections: crank, E, U, T and H"),
+        _ => ensure!(
+            flags.set.is_empty(),
+            "--set is for the built-in sections: crank, E, U, T and H"
+        ),
     }
     (how.offset, how.in_place) = (flags.offset.unwrap_or_default(), flags.in_place);
-    (how.tangents, how.drawing) = ([flags.inlet_tangent, flags.outlet_tangent], flags.drawing.settings());
+    (how.tangents, how.drawing) = (
+        [flags.inlet_tangent, flags.outlet_tangent],
+        flags.drawing.settings(),
+    );
     (how.block, how.block_diameter) = (flags.block.is_some(), flags.block.flatten());
     how.sections = flags.sections.unwrap_or(how.sections);
     how.streamlines = flags.streamlines.unwrap_or(how.streamlines);
     how.fineness = flags.fineness.unwrap_or(how.fineness);
     let die = Die::design(&how)?;
-    flags.output.iter().try_for_each(|output| die.save(output, settings))?;
+    flags
+        .output
+        .iter()
+        .try_for_each(|output| die.save(output, settings))?;
     Status::new(flags.voice.quiet).finish(&die.report().warnings);
-    print_result(flags.voice.json, &json!(die.report()), &(wrote(&flags.output) + &text(die.report())))
+    print_result(
+        flags.voice.json,
+        &json!(die.report()),
+        &(wrote(&flags.output) + &text(die.report())),
+    )
 }
 
 fn text(report: &DieReport) -> String {
     let last = report.sections.len() - 1;
-    let rows =
-        (0..=STEPS.min(last)).map(|step| &report.sections[step * last / STEPS.min(last)]).map(|section| {
+    let rows = (0..=STEPS.min(last))
+        .map(|step| &report.sections[step * last / STEPS.min(last)])
+        .map(|section| {
             vec![
                 format!("{:.2}", section.z),
                 measure(section.area),
@@ -120,5 +145,10 @@ fn text(report: &DieReport) -> String {
         report.sections.len(),
         report.streamlines,
         report.elements,
-    ) + &section("Along the die", &[">z mm", ">area mm²", ">of the billet"], rows.collect(), true)
+    ) + &section(
+        "Along the die",
+        &[">z mm", ">area mm²", ">of the billet"],
+        rows.collect(),
+        true,
+    )
 }

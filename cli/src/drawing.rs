@@ -70,8 +70,11 @@ pub struct TidyFlags {
 impl CurveFlags {
     pub fn settings(&self) -> TidySettings {
         let mut how = TidySettings::default();
-        (how.tolerance, how.gap, how.layers) =
-            (self.tolerance.unwrap_or(how.tolerance), self.gap, self.layer.clone());
+        (how.tolerance, how.gap, how.layers) = (
+            self.tolerance.unwrap_or(how.tolerance),
+            self.gap,
+            self.layer.clone(),
+        );
         how
     }
 }
@@ -84,7 +87,9 @@ impl DrawingFlags {
     }
 
     pub fn is_given(&self) -> bool {
-        self.holes || self.curves.tolerance.or(self.curves.gap).is_some() || !self.curves.layer.is_empty()
+        self.holes
+            || self.curves.tolerance.or(self.curves.gap).is_some()
+            || !self.curves.layer.is_empty()
     }
 }
 
@@ -104,36 +109,83 @@ pub fn run(flags: &TidyFlags, mut settings: Settings) -> Result<()> {
 
 fn counts(report: &TidyReport) -> String {
     let row = |each: &CurveCounts| {
-        let numbers =
-            [each.before, each.duplicates, each.overlapping, each.merged, each.split, each.moved, each.after];
+        let numbers = [
+            each.before,
+            each.duplicates,
+            each.overlapping,
+            each.merged,
+            each.split,
+            each.moved,
+            each.after,
+        ];
         [each.kind.to_owned()]
             .into_iter()
             .chain(numbers.map(|number| HumanCount(number as u64).to_string()))
             .collect()
     };
-    let headings = ["kind", ">before", ">duplicate", ">overlapping", ">merged", ">split", ">moved", ">after"];
-    let others = Vec::from_iter(report.other_entities.iter().map(|(kind, count)| format!("{count} {kind}")))
-        .join(", ");
+    let headings = [
+        "kind",
+        ">before",
+        ">duplicate",
+        ">overlapping",
+        ">merged",
+        ">split",
+        ">moved",
+        ">after",
+    ];
+    let others = Vec::from_iter(
+        report
+            .other_entities
+            .iter()
+            .map(|(kind, count)| format!("{count} {kind}")),
+    )
+    .join(", ");
     let others = if others.is_empty() {
         others
     } else {
         format!("\nNot curves, and so not changed: {}\n", printable(&others))
     };
-    format!("Curves that changed: {}\n", HumanCount(report.changed as u64))
-        + &section("Curves", &headings, report.curves.iter().map(row).collect(), true)
-        + &others
+    format!(
+        "Curves that changed: {}\n",
+        HumanCount(report.changed as u64)
+    ) + &section(
+        "Curves",
+        &headings,
+        report.curves.iter().map(row).collect(),
+        true,
+    ) + &others
 }
 
 fn regions(report: &TidyReport, all: bool) -> String {
-    let Some(regions) = &report.regions else { return String::new() };
+    let Some(regions) = &report.regions else {
+        return String::new();
+    };
     let rows = regions.iter().map(|region| {
-        vec![measure(region.area), region.holes.to_string(), region.layer.clone().unwrap_or_default()]
+        vec![
+            measure(region.area),
+            region.holes.to_string(),
+            region.layer.clone().unwrap_or_default(),
+        ]
     });
-    let ends = report.dangling_ends.iter().map(|end| end.map(|number| format!("{number:.4}")).to_vec());
+    let ends = report
+        .dangling_ends
+        .iter()
+        .map(|end| end.map(|number| format!("{number:.4}")).to_vec());
     let (gaps, dangling) = (report.closed_gaps.len(), report.dangling_ends.len());
-    format!("\nRegions: {}. Gaps closed: {gaps}. Dangling ends: {dangling}.\n", regions.len())
-        + &section("Regions", &[&format!(">area {}²", report.unit), ">holes", "layer"], rows.collect(), all)
-        + &section(&format!("Dangling ends, in {}", report.unit), &[">x", ">y", ">z"], ends.collect(), all)
+    format!(
+        "\nRegions: {}. Gaps closed: {gaps}. Dangling ends: {dangling}.\n",
+        regions.len()
+    ) + &section(
+        "Regions",
+        &[&format!(">area {}²", report.unit), ">holes", "layer"],
+        rows.collect(),
+        all,
+    ) + &section(
+        &format!("Dangling ends, in {}", report.unit),
+        &[">x", ">y", ">z"],
+        ends.collect(),
+        all,
+    )
 }
 
 impl Run {
@@ -153,7 +205,11 @@ impl Run {
         let (mesh, report) =
             Drawing::open(&self.common.model)?.mesh(&flags.settings(), &how, &self.settings)?;
         mesh.save(output)?;
-        let mut warnings = [meshing::warnings(output, mesh.report()), report.warnings.clone()].concat();
+        let mut warnings = [
+            meshing::warnings(output, mesh.report()),
+            report.warnings.clone(),
+        ]
+        .concat();
         if let [[x, y, _], ..] = report.dangling_ends[..] {
             let count = report.dangling_ends.len();
             warnings.push(format!(
@@ -161,8 +217,11 @@ impl Run {
             ));
         }
         let mut json = json!(mesh.report());
-        (json["output"], json["warnings"], json["drawing"]) =
-            (json!(output.to_string_lossy()), json!(warnings), json!(report));
+        (json["output"], json["warnings"], json["drawing"]) = (
+            json!(output.to_string_lossy()),
+            json!(warnings),
+            json!(report),
+        );
         self.finish(&warnings, json, &meshing::text(output, mesh.report()))
     }
 }

@@ -45,7 +45,10 @@ impl HttpFile {
         let tls = TlsConfig::builder().root_certs(RootCerts::PlatformVerifier);
         let config = Agent::config_builder()
             .tls_config(tls.build())
-            .proxy(ureq::Proxy::try_from_env().filter(|_| !is_loopback(url.host().unwrap_or_default())))
+            .proxy(
+                ureq::Proxy::try_from_env()
+                    .filter(|_| !is_loopback(url.host().unwrap_or_default())),
+            )
             .https_only(url.scheme_str() == Some("https"))
             .http_status_as_error(false)
             .user_agent(concat!("brepress/", env!("CARGO_PKG_VERSION")))
@@ -65,9 +68,13 @@ impl HttpFile {
 
     fn get(&self) -> Result<Response<Body>, Failure> {
         let request = self.agent.get(&self.url);
-        let request =
-            request.header(header::RANGE, format!("bytes={}-{}", self.wanted.start, self.wanted.end - 1));
-        let request = request.config().timeout_recv_body((!self.ignores_ranges).then_some(RANGE_PATIENCE));
+        let request = request.header(
+            header::RANGE,
+            format!("bytes={}-{}", self.wanted.start, self.wanted.end - 1),
+        );
+        let request = request
+            .config()
+            .timeout_recv_body((!self.ignores_ranges).then_some(RANGE_PATIENCE));
         request.build().call().map_err(|error| match error {
             // A refused certificate comes as invalid data.
             ureq::Error::Io(error) if error.kind() == io::ErrorKind::InvalidData => {
@@ -103,15 +110,26 @@ impl HttpFile {
             response = self.get()?;
         }
         let (sent, length) = match response.status() {
-            StatusCode::OK => response.body().content_length().map(|length| (0..length, length)),
+            StatusCode::OK => response
+                .body()
+                .content_length()
+                .map(|length| (0..length, length)),
             StatusCode::PARTIAL_CONTENT => content_range(&response),
             _ => return Err(refusal(response)),
         }
         .filter(|(sent, _)| sent.start <= self.wanted.start)
         .ok_or_else(|| Failure::Final("the server does not say which bytes it sends".into()))?;
-        let identity = (length, response.headers().get(header::ETAG).map(|tag| tag.as_bytes().to_vec()));
+        let identity = (
+            length,
+            response
+                .headers()
+                .get(header::ETAG)
+                .map(|tag| tag.as_bytes().to_vec()),
+        );
         if *self.identity.get_or_insert(identity.clone()) != identity {
-            return Err(Failure::Final("the file changed on the server meanwhile".into()));
+            return Err(Failure::Final(
+                "the file changed on the server meanwhile".into(),
+            ));
         }
         self.wanted.end = self.wanted.end.min(length);
         self.answer = Some((response.into_body().into_reader(), sent));
@@ -119,16 +137,29 @@ impl HttpFile {
     }
 
     fn read_once(&mut self, buffer: &mut [u8]) -> Result<usize, Failure> {
-        if self.answer.as_ref().is_none_or(|(_, sent)| !sent.contains(&self.wanted.start)) {
+        if self
+            .answer
+            .as_ref()
+            .is_none_or(|(_, sent)| !sent.contains(&self.wanted.start))
+        {
             self.connect()?;
         }
         let cut = || Failure::Passing("the connection was cut".into());
         let (mut body, sent) = self.answer.take().ok_or_else(cut)?;
         let unwanted = self.wanted.start - sent.start;
         io::copy(&mut (&mut body).take(unwanted), &mut io::sink()).map_err(|_| cut())?;
-        let room =
-            buffer.len().min((self.wanted.end.min(sent.end).saturating_sub(self.wanted.start)) as usize);
-        let read = body.read(&mut buffer[..room]).ok().filter(|&read| read > 0).ok_or_else(cut)?;
+        let room = buffer.len().min(
+            (self
+                .wanted
+                .end
+                .min(sent.end)
+                .saturating_sub(self.wanted.start)) as usize,
+        );
+        let read = body
+            .read(&mut buffer[..room])
+            .ok()
+            .filter(|&read| read > 0)
+            .ok_or_else(cut)?;
         self.wanted.start += read as u64;
         if self.wanted.start < sent.end {
             self.answer = Some((body, self.wanted.start..sent.end));
@@ -139,13 +170,18 @@ impl HttpFile {
         Ok(read)
     }
 
-    fn persist<T>(&mut self, mut attempt: impl FnMut(&mut Self) -> Result<T, Failure>) -> io::Result<T> {
+    fn persist<T>(
+        &mut self,
+        mut attempt: impl FnMut(&mut Self) -> Result<T, Failure>,
+    ) -> io::Result<T> {
         let mut failures = 0;
         loop {
             match attempt(self) {
                 Ok(done) => return Ok(done),
                 Err(Failure::Passing(_)) if failures < self.retries => {}
-                Err(Failure::Passing(cause) | Failure::Final(cause)) => return Err(io::Error::other(cause)),
+                Err(Failure::Passing(cause) | Failure::Final(cause)) => {
+                    return Err(io::Error::other(cause));
+                }
             }
             // The first retry is at once, since one cut says nothing of the next connection.
             let doubled = FIRST_PAUSE.saturating_mul(2_u32.saturating_pow(failures) - 1);
@@ -180,7 +216,8 @@ impl Remote for HttpFile {
 
 /// Takes a name or an address, as it stands in a URL.
 pub fn is_loopback(host: &str) -> bool {
-    host.eq_ignore_ascii_case("localhost") || address(host).is_some_and(|address| address.is_loopback())
+    host.eq_ignore_ascii_case("localhost")
+        || address(host).is_some_and(|address| address.is_loopback())
 }
 
 pub fn address(host: &str) -> Option<IpAddr> {
@@ -188,17 +225,34 @@ pub fn address(host: &str) -> Option<IpAddr> {
 }
 
 fn content_range(response: &Response<Body>) -> Option<(Range<u64>, u64)> {
-    let text = response.headers().get(header::CONTENT_RANGE)?.to_str().ok()?;
+    let text = response
+        .headers()
+        .get(header::CONTENT_RANGE)?
+        .to_str()
+        .ok()?;
     let (range, length) = text.strip_prefix("bytes ")?.split_once('/')?;
     let (first, last) = range.split_once('-')?;
-    Some((first.parse().ok()?..last.parse::<u64>().ok()?.checked_add(1)?, length.parse().ok()?))
+    Some((
+        first.parse().ok()?..last.parse::<u64>().ok()?.checked_add(1)?,
+        length.parse().ok()?,
+    ))
 }
 
 fn refusal(mut response: Response<Body>) -> Failure {
     const LONGEST_REASON: u64 = 300;
-    let (status, is_text) = (response.status(), response.body().mime_type() == Some("text/plain"));
-    let reason = response.body_mut().with_config().limit(LONGEST_REASON).read_to_string().ok();
-    let reason = reason.filter(|text| is_text && !text.is_empty()).map(|text| format!(": {}", text.trim()));
+    let (status, is_text) = (
+        response.status(),
+        response.body().mime_type() == Some("text/plain"),
+    );
+    let reason = response
+        .body_mut()
+        .with_config()
+        .limit(LONGEST_REASON)
+        .read_to_string()
+        .ok();
+    let reason = reason
+        .filter(|text| is_text && !text.is_empty())
+        .map(|text| format!(": {}", text.trim()));
     let cause = format!("the server answers {status}{}", reason.unwrap_or_default());
     if matches!(status.as_u16(), 408 | 429 | 502..=504) {
         Failure::Passing(cause)

@@ -28,15 +28,27 @@ use clap::Parser;
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn cache_folder() -> Option<PathBuf> {
-    let folder = |name| std::env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
-    Some(folder("XDG_CACHE_HOME").or(folder("HOME").map(|home| home.join(".cache")))?.join("brepress"))
+    let folder = |name| {
+        std::env::var_os(name)
+            .map(PathBuf::from)
+            .filter(|path| path.is_absolute())
+    };
+    Some(
+        folder("XDG_CACHE_HOME")
+            .or(folder("HOME").map(|home| home.join(".cache")))?
+            .join("brepress"),
+    )
 }
 
 fn main() -> ExitCode {
     let mut settings = Settings::with_own_workers();
-    (settings.cache, settings.relay) =
-        (cache_folder(), std::env::var_os("BREPRESS_RELAY").map(PathBuf::from));
-    let Err(error) = commands::run(arguments::Arguments::parse(), settings) else { return ExitCode::SUCCESS };
+    (settings.cache, settings.relay) = (
+        cache_folder(),
+        std::env::var_os("BREPRESS_RELAY").map(PathBuf::from),
+    );
+    let Err(error) = commands::run(arguments::Arguments::parse(), settings) else {
+        return ExitCode::SUCCESS;
+    };
     // The reader has had enough, as `head` does.
     if error
         .downcast_ref::<std::io::Error>()

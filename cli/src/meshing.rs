@@ -40,7 +40,9 @@ pub struct MeshFlags {
 
 pub fn positive(text: &str) -> Result<f64, String> {
     let length = parse_length(text).map_err(|error| error.to_string())?;
-    (length > 0.0).then_some(length).ok_or_else(|| "write a length above 0".into())
+    (length > 0.0)
+        .then_some(length)
+        .ok_or_else(|| "write a length above 0".into())
 }
 
 impl MeshFlags {
@@ -49,7 +51,9 @@ impl MeshFlags {
         (settings.size, settings.min_size, settings.chord) = (size, self.min_size, self.chord);
         settings.grading = self.grading.unwrap_or(settings.grading);
         settings.quadratic =
-            self.element_order.map(|order| order == 2).or((!ends_in(output, &["inp"])).then_some(false));
+            self.element_order
+                .map(|order| order == 2)
+                .or((!ends_in(output, &["inp"])).then_some(false));
         settings.for_abaqus = self.solver == "abaqus";
         settings.thickness = self.thickness;
         settings.max_elements = self.max_elements.unwrap_or(settings.max_elements);
@@ -61,8 +65,9 @@ pub fn warnings(output: &Path, report: &MeshReport) -> Vec<String> {
     let mut warnings = report.warnings.clone();
     if ends_in(output, &["inp"]) && report.without_section > 0 {
         let count = HumanCount(report.without_section);
-        warnings
-            .push(format!("{count} elements have no section: thin with --remove wall, or give --thickness"));
+        warnings.push(format!(
+            "{count} elements have no section: thin with --remove wall, or give --thickness"
+        ));
     }
     if ends_in(output, &["stl"]) && report.segments > 0 {
         warnings.push("the wires are left out, since STL cannot hold them".into());
@@ -71,7 +76,8 @@ pub fn warnings(output: &Path, report: &MeshReport) -> Vec<String> {
 }
 
 pub fn text(output: &Path, report: &MeshReport) -> String {
-    let [triangles, segments, nodes] = [report.triangles, report.segments, report.nodes].map(HumanCount);
+    let [triangles, segments, nodes] =
+        [report.triangles, report.segments, report.nodes].map(HumanCount);
     let mut text = format!(
         "Wrote {}: {triangles} triangles, {segments} segments and {nodes} nodes, at a size of {} mm\n",
         printable(&output.to_string_lossy()),
@@ -80,14 +86,21 @@ pub fn text(output: &Path, report: &MeshReport) -> String {
     if report.triangles > 0 {
         let most = report.histogram.iter().copied().fold(1, u64::max);
         let row = |(tenth, &count): (usize, &u64)| {
-            let range = format!("{:.1}-{:.1}", tenth as f64 / 10.0, (tenth + 1) as f64 / 10.0);
+            let range = format!(
+                "{:.1}-{:.1}",
+                tenth as f64 / 10.0,
+                (tenth + 1) as f64 / 10.0
+            );
             vec![
                 range,
                 HumanCount(count).to_string(),
                 "#".repeat((count * BAR_WIDTH).div_ceil(most) as usize),
             ]
         };
-        text += &format!("\nQuality: mean {:.3}, worst {:.3}\n", report.mean_quality, report.min_quality);
+        text += &format!(
+            "\nQuality: mean {:.3}, worst {:.3}\n",
+            report.mean_quality, report.min_quality
+        );
         text += &table(
             &["quality", ">triangles", ""],
             report.histogram.iter().enumerate().rev().map(row).collect(),
@@ -100,8 +113,14 @@ pub fn text(output: &Path, report: &MeshReport) -> String {
     );
     if !report.fallbacks.is_empty() {
         let rows = report.fallbacks.iter().map(|note| {
-            let sources = Vec::from_iter(note.step_faces.iter().map(|face| format!("#{face}"))).join(" ");
-            vec![note.part.clone(), format!("F{}", note.face), sources, note.reason.clone()]
+            let sources =
+                Vec::from_iter(note.step_faces.iter().map(|face| format!("#{face}"))).join(" ");
+            vec![
+                note.part.clone(),
+                format!("F{}", note.face),
+                sources,
+                note.reason.clone(),
+            ]
         });
         text += &table(&["part", "face", "STEP faces", "because"], rows.collect());
     }

@@ -18,7 +18,14 @@ pub struct Status {
 
 impl Status {
     pub fn new(quiet: bool) -> Self {
-        Self { bar: if quiet { ProgressBar::hidden() } else { ProgressBar::no_length() }, quiet }
+        Self {
+            bar: if quiet {
+                ProgressBar::hidden()
+            } else {
+                ProgressBar::no_length()
+            },
+            quiet,
+        }
     }
 
     pub fn listener(&self) -> Arc<dyn Fn(Progress) + Send + Sync> {
@@ -46,7 +53,8 @@ impl Status {
                 _ => "{spinner} Writing {elapsed}",
             };
             bar.set_style(
-                ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_spinner()),
+                ProgressStyle::with_template(template)
+                    .unwrap_or_else(|_| ProgressStyle::default_spinner()),
             );
             if !bar.is_hidden() {
                 bar.enable_steady_tick(Duration::from_millis(120));
@@ -64,7 +72,12 @@ impl Status {
                 warnings.len() - MAX_WARNINGS
             )
         });
-        for warning in warnings.iter().take(MAX_WARNINGS).chain(&more).filter(|_| !self.quiet) {
+        for warning in warnings
+            .iter()
+            .take(MAX_WARNINGS)
+            .chain(&more)
+            .filter(|_| !self.quiet)
+        {
             eprintln!("{label} {}", printable(warning));
         }
     }

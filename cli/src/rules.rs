@@ -67,19 +67,27 @@ pub struct RuleFlags {
 
 /// Makes a bad value an error of usage.
 fn checked(option: &'static str) -> impl Fn(&str) -> Result<String, Error> + Clone {
-    move |value| Rules::default().with(option, value).map(|_| value.to_owned())
+    move |value| {
+        Rules::default()
+            .with(option, value)
+            .map(|_| value.to_owned())
+    }
 }
 
 /// The defaults where a user expects the part itself, less some features, and no stand-in for it.
 pub fn exact_kinds() -> Rules {
-    let exact = Kind::ALL.iter().copied().filter(|kind| !kind.replaces_solid());
+    let exact = Kind::ALL
+        .iter()
+        .copied()
+        .filter(|kind| !kind.replaces_solid());
     Rules::default().only(&exact.collect::<Vec<_>>())
 }
 
 impl RuleFlags {
     /// Weakest first.
     fn options(&self) -> Vec<(&'static str, String)> {
-        let joined = |lists: &[String]| Vec::from_iter((!lists.is_empty()).then(|| lists.join(",")));
+        let joined =
+            |lists: &[String]| Vec::from_iter((!lists.is_empty()).then(|| lists.join(",")));
         // A limit for one kind wins over one for all, whichever is typed first.
         let mut limits = self.max_size.clone();
         limits.sort_by_key(|limit| limit.contains('='));
@@ -90,16 +98,28 @@ impl RuleFlags {
             ("search", joined(&self.search)),
             ("wrap", Vec::from_iter(self.wrap.clone())),
             ("feature", self.feature.clone()),
-            ("envelope-error", Vec::from_iter(self.envelope_error.clone())),
+            (
+                "envelope-error",
+                Vec::from_iter(self.envelope_error.clone()),
+            ),
             ("max-thickness", Vec::from_iter(self.max_thickness.clone())),
             ("wall-side", Vec::from_iter(self.wall_side.clone())),
-            ("beams", Vec::from_iter(self.beams.then(|| "true".to_owned()))),
+            (
+                "beams",
+                Vec::from_iter(self.beams.then(|| "true".to_owned())),
+            ),
             ("order", Vec::from_iter(self.order.clone())),
             ("size", Vec::from_iter(self.size.clone())),
             ("keep-mating", Vec::from_iter(self.keep_mating.clone())),
             ("interference", Vec::from_iter(self.interference.clone())),
-            ("drop-hidden", Vec::from_iter(self.drop_hidden.then(|| "true".to_owned()))),
-            ("drop-smaller-than", Vec::from_iter(self.drop_smaller_than.clone())),
+            (
+                "drop-hidden",
+                Vec::from_iter(self.drop_hidden.then(|| "true".to_owned())),
+            ),
+            (
+                "drop-smaller-than",
+                Vec::from_iter(self.drop_smaller_than.clone()),
+            ),
             ("for-part", self.for_part.clone()),
         ];
         options
@@ -129,6 +149,10 @@ impl RuleFlags {
 
     pub fn apply(&self, defaults: Rules) -> Result<Rules, Error> {
         let with_file = self.rules.iter().try_fold(defaults, Rules::with_file)?;
-        self.options().iter().try_fold(with_file, |rules, (option, value)| rules.with(option, value))
+        self.options()
+            .iter()
+            .try_fold(with_file, |rules, (option, value)| {
+                rules.with(option, value)
+            })
     }
 }

@@ -42,27 +42,48 @@ pub struct PullFlags {
 
 pub fn web_address(text: &str) -> Result<Uri, &'static str> {
     let url = text.trim().replace(' ', "%20").parse::<Uri>().ok();
-    let url = url.filter(|url| matches!(url.scheme_str(), Some("http" | "https")) && url.host().is_some());
+    let url = url
+        .filter(|url| matches!(url.scheme_str(), Some("http" | "https")) && url.host().is_some());
     url.ok_or("write an address that starts with http:// or https://")
 }
 
 /// Only a plain name is taken from a URL, so that a link cannot choose the folder.
 fn default_output(url: &Uri) -> PathBuf {
-    let last = url.path().trim_end_matches('/').rsplit('/').next().unwrap_or_default();
+    let last = url
+        .path()
+        .trim_end_matches('/')
+        .rsplit('/')
+        .next()
+        .unwrap_or_default();
     let name = percent_encoding::percent_decode_str(last).decode_utf8_lossy();
     let is_plain = !name.starts_with('.') && !name.contains(|c: char| c == '/' || c.is_control());
-    Some(PathBuf::from(&*name)).filter(|path| is_plain && is_mra(path)).unwrap_or_else(|| MODEL_FILE.into())
+    Some(PathBuf::from(&*name))
+        .filter(|path| is_plain && is_mra(path))
+        .unwrap_or_else(|| MODEL_FILE.into())
 }
 
 pub fn run(flags: PullFlags, mut settings: Settings) -> Result<()> {
     let output = flags.output.unwrap_or_else(|| default_output(&flags.url));
-    ensure!(is_mra(&output), "cannot write {}: a pull is written as .mra", output.display());
+    ensure!(
+        is_mra(&output),
+        "cannot write {}: a pull is written as .mra",
+        output.display()
+    );
     let status = Status::new(flags.quiet);
     settings.on_progress = Some(status.listener());
     let resolution = flags.resolution.resolution(Detail::Level(0));
-    let existing = if flags.replace { Existing::Replace } else { Existing::Refine };
-    let pulled =
-        pull(&mut HttpFile::new(&flags.url, flags.retries), &output, &resolution, existing, &settings)?;
+    let existing = if flags.replace {
+        Existing::Replace
+    } else {
+        Existing::Refine
+    };
+    let pulled = pull(
+        &mut HttpFile::new(&flags.url, flags.retries),
+        &output,
+        &resolution,
+        existing,
+        &settings,
+    )?;
     let model = Model::open(&output, &settings)?;
     let selection = model.select(&resolution)?;
     let mut json = json!(pulled);

@@ -1,7 +1,9 @@
 //! Compiles the C++ side of the bridge.
 
-const SOURCES: [&str; 10] =
-    ["geometry", "flatten", "assemble", "read", "solids", "crowded", "write", "query", "model", "sheets"];
+const SOURCES: [&str; 10] = [
+    "geometry", "flatten", "assemble", "read", "solids", "crowded", "write", "query", "model",
+    "sheets",
+];
 
 fn main() {
     occt_sys::build_occt();
@@ -10,7 +12,10 @@ fn main() {
         .std("c++17")
         // The time is spent inside the kernel, so optimising this glue only slows the build.
         .opt_level(1)
-        .flag(format!("-isystem{}", occt_sys::occt_path().join("include/opencascade").display()))
+        .flag(format!(
+            "-isystem{}",
+            occt_sys::occt_path().join("include/opencascade").display()
+        ))
         .compile("brepress-kernel");
     occt_sys::link_run_path();
     println!("cargo:rerun-if-changed=cpp");

@@ -4,11 +4,13 @@ use std::io::{self, Read};
 use std::ops::Range;
 use std::path::Path;
 
-use crate::exchange::{MRA_MAGIC, check_structure, to_utf8, write_glb};
-use crate::store::{loosened, tightened};
 use crate::{
-    Configuration, Detail, Drawing, Existing, Model, Remote, Resolution, Rules, Settings, TidySettings,
+    Configuration, Detail, Drawing, Existing, Model, Remote, Resolution, Rules, Settings,
+    TidySettings,
 };
+use brepress_model::store::MRA_MAGIC;
+use brepress_model::store::{loosened, tightened};
+use brepress_pipeline::exchange::{check_structure, to_utf8, write_glb};
 
 /// Runs some work on a file of these bytes, in a folder of its own.
 fn with_file<T>(name: &str, bytes: &[u8], work: impl FnOnce(&Path) -> Option<T>) -> Option<T> {
@@ -19,15 +21,24 @@ fn with_file<T>(name: &str, bytes: &[u8], work: impl FnOnce(&Path) -> Option<T>)
 
 /// A whole file is taken apart first, so that files can serve as seeds.
 fn sound_container(bytes: &[u8]) -> Vec<u8> {
-    if bytes.starts_with(&MRA_MAGIC) { tightened(&loosened(bytes)) } else { tightened(bytes) }
+    if bytes.starts_with(&MRA_MAGIC) {
+        tightened(&loosened(bytes))
+    } else {
+        tightened(bytes)
+    }
 }
 
 /// Takes a seed that is a whole `.mra` file apart in its buffer, if it fits. Returns its new size.
 pub fn loosen(buffer: &mut [u8], size: usize) -> usize {
-    let loose = buffer[..size].starts_with(&MRA_MAGIC).then(|| loosened(&buffer[..size]));
+    let loose = buffer[..size]
+        .starts_with(&MRA_MAGIC)
+        .then(|| loosened(&buffer[..size]));
     loose
         .and_then(|loose| {
-            buffer.get_mut(..loose.len()).map(|room| room.copy_from_slice(&loose)).map(|()| loose.len())
+            buffer
+                .get_mut(..loose.len())
+                .map(|room| room.copy_from_slice(&loose))
+                .map(|()| loose.len())
         })
         .unwrap_or(size)
 }
@@ -64,8 +75,10 @@ impl Remote for Wire<'_> {
     }
 
     fn request(&mut self, range: Range<u64>) -> io::Result<u64> {
-        self.pending =
-            self.file.get(range.start as usize..self.file.len().min(range.end as usize)).unwrap_or_default();
+        self.pending = self
+            .file
+            .get(range.start as usize..self.file.len().min(range.end as usize))
+            .unwrap_or_default();
         Ok(self.file.len() as u64)
     }
 }
@@ -85,8 +98,11 @@ pub fn transfer(bytes: &[u8]) -> bool {
         };
         let sound = sound_container(bytes);
         Some(
-            [from(&sound, Detail::Coarsest), from(bytes, Detail::Level(0)), from(&sound, Detail::Level(0))]
-                [2],
+            [
+                from(&sound, Detail::Coarsest),
+                from(bytes, Detail::Level(0)),
+                from(&sound, Detail::Level(0)),
+            ][2],
         )
     };
     with_file("a.mra", &[], pull).unwrap_or(false)
@@ -94,12 +110,18 @@ pub fn transfer(bytes: &[u8]) -> bool {
 
 /// A rules file.
 pub fn rules(bytes: &[u8]) -> bool {
-    with_file("rules.toml", bytes, |path| Rules::default().with_file(path).ok()).is_some()
+    with_file("rules.toml", bytes, |path| {
+        Rules::default().with_file(path).ok()
+    })
+    .is_some()
 }
 
 /// A library's main file, up to the making of its shapes.
 pub fn library(bytes: &[u8]) -> bool {
-    with_file("assembly.toml", bytes, |path| Configuration::open(path).ok()?.listing().ok()).is_some()
+    with_file("assembly.toml", bytes, |path| {
+        Configuration::open(path).ok()?.listing().ok()
+    })
+    .is_some()
 }
 
 /// What is done with a STEP file before the kernel sees it.
@@ -113,25 +135,36 @@ pub fn step(bytes: &[u8]) -> bool {
 pub fn drawing(bytes: &[u8]) -> bool {
     let tidy = |path: &Path| {
         let outputs = ["dxf", "igs", "svg"].map(|ending| path.with_extension(ending));
-        let how = TidySettings { regions: bytes.len().is_multiple_of(2), ..TidySettings::default() };
-        Drawing::open(path).ok()?.tidy(&how, &outputs, &Settings::default()).ok()
+        let mut how = TidySettings::default();
+        how.regions = bytes.len().is_multiple_of(2);
+        Drawing::open(path)
+            .ok()?
+            .tidy(&how, &outputs, &Settings::default())
+            .ok()
     };
     with_file("drawing", bytes, tidy).is_some()
 }
 
 #[test]
 fn the_seeds_get_through_and_old_findings_do_no_harm() {
-    let golden = [&include_bytes!("tests/version-1.mra")[..], include_bytes!("tests/version-2.mra")];
+    let golden = [
+        &include_bytes!("tests/version-1.mra")[..],
+        include_bytes!("tests/version-2.mra"),
+    ];
     assert!(golden.iter().all(|file| model(file) && transfer(file)));
     let targets = [model, transfer, rules, library, step, drawing];
     let mut names = 0;
-    for (name, target) in
-        ["model", "transfer", "rules", "library", "step", "drawing"].into_iter().zip(targets)
+    for (name, target) in ["model", "transfer", "rules", "library", "step", "drawing"]
+        .into_iter()
+        .zip(targets)
     {
-        let files = std::fs::read_dir(format!("{}/../fuzz/seeds/{name}", env!("CARGO_MANIFEST_DIR")))
-            .into_iter()
-            .flatten()
-            .flatten();
+        let files = std::fs::read_dir(format!(
+            "{}/../fuzz/seeds/{name}",
+            env!("CARGO_MANIFEST_DIR")
+        ))
+        .into_iter()
+        .flatten()
+        .flatten();
         for file in files {
             let is_accepted = target(&std::fs::read(file.path()).unwrap_or_default());
             assert!(

@@ -18,52 +18,32 @@
 //! }
 //! ```
 
-mod assembly;
-mod brep;
-mod build;
-mod configure;
-mod die;
+mod configuration;
 #[doc(hidden)]
 pub mod display;
-mod drawing;
-mod error;
-mod exchange;
-mod facets;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod fuzzing;
-mod jobs;
-mod mating;
-mod mesh;
 mod model;
-mod name_glob;
-mod planar;
-mod recognize;
-mod recover;
-mod reduce;
+mod pull;
 pub mod report;
-mod rules;
-mod settings;
-mod similar;
-mod store;
-mod summary;
 #[cfg(test)]
 mod tests;
-mod toml_text;
-mod units;
 
-pub use assembly::{Detail, Resolution};
-pub use build::answer_relayed;
-pub use configure::Configuration;
-pub use die::{Die, DieSettings, Outline};
-pub use drawing::{Drawing, TidySettings};
-pub use error::Error;
-pub use exchange::{Output, check_output};
-pub use mesh::{Mesh, MeshSettings};
+pub use brepress_base::error::Error;
+pub use brepress_base::output::{Output, check_output};
+pub use brepress_base::progress::Progress;
+pub use brepress_base::units::parse_length;
+pub use brepress_die::{Die, DieSettings, Outline};
+pub use brepress_drawing::{Drawing, TidySettings};
+pub use brepress_features::recognize::Kind;
+pub use brepress_features::rules::Rules;
+pub use brepress_mesh::{Mesh, MeshSettings};
+pub use brepress_model::assembly::{Detail, Resolution};
+pub use brepress_model::store::{Existing, Pulled, Remote};
+pub use brepress_pipeline::build::answer_relayed;
+pub use brepress_pipeline::settings::Settings;
+pub use brepress_similar::{Comparison, Library, Match, PartPrint};
+pub use configuration::Configuration;
 pub use model::{Model, Selection};
-pub use recognize::Kind;
-pub use rules::Rules;
-pub use settings::{Progress, Settings};
-pub use similar::{Comparison, Library, Match, PartPrint};
-pub use store::{Existing, Pulled, Remote, pull};
-pub use units::parse_length;
+pub use pull::pull;

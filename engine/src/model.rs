@@ -5,14 +5,18 @@ use std::io::Write;
 use std::ops::Range;
 use std::path::Path;
 
+use brepress_mesh::mesh_scene;
 use rayon::prelude::*;
 
-use crate::assembly::{Choice, Scene};
-use crate::build::{build_archive, export_scene, gauges, mass_changes, mesh_scene, restore_parts};
-use crate::exchange::{Output, OutputFormat, Sniffed, sniff};
-use crate::store::Archive;
-use crate::summary::{self, AssemblyReport, Extent, FeatureList, MassChange, Restoration, Summary, Swatch};
 use crate::{Error, Mesh, MeshSettings, Progress, Resolution, Settings};
+use brepress_base::output::{Output, OutputFormat};
+use brepress_model::assembly::{Choice, Scene};
+use brepress_model::store::Archive;
+use brepress_pipeline::build::{build_archive, export_scene, gauges, mass_changes, restore_parts};
+use brepress_pipeline::exchange::{Sniffed, sniff};
+use brepress_pipeline::summary::{
+    self, AssemblyReport, Extent, FeatureList, MassChange, Restoration, Summary, Swatch,
+};
 
 /// An assembly at every resolution.
 pub struct Model {
@@ -31,7 +35,10 @@ impl Model {
     pub fn open(path: impl AsRef<Path>, settings: &Settings) -> Result<Self, Error> {
         let path = path.as_ref();
         if sniff(path)? == Sniffed::Mra {
-            Ok(Self { archive: Archive::open(path)?, assembly: AssemblyReport::default() })
+            Ok(Self {
+                archive: Archive::open(path)?,
+                assembly: AssemblyReport::default(),
+            })
         } else {
             Self::build(path, settings)
         }
@@ -59,7 +66,8 @@ impl Model {
 
     /// Some bytes of the model's `.mra` file.
     pub fn read(&self, range: Range<u64>) -> Result<Vec<u8>, Error> {
-        self.archive.read(range.start, range.end.saturating_sub(range.start))
+        self.archive
+            .read(range.start, range.end.saturating_sub(range.start))
     }
 
     /// A short text that is the same for two models only if their files are.
@@ -70,8 +78,14 @@ impl Model {
     /// A copy whose finest level is this resolution. It holds nothing of the finer features, and numbers
     /// its levels from 0. A part has the detail of its finest instance.
     pub fn share(&self, resolution: &Resolution) -> Result<Self, Error> {
-        let withheld = self.archive.choose(resolution)?.finest(&self.archive.catalogue);
-        Ok(Self { archive: self.archive.shared(&withheld)?, assembly: AssemblyReport::default() })
+        let withheld = self
+            .archive
+            .choose(resolution)?
+            .finest(&self.archive.catalogue);
+        Ok(Self {
+            archive: self.archive.shared(&withheld)?,
+            assembly: AssemblyReport::default(),
+        })
     }
 
     /// The coarsest level, which is the number of MR-features.
@@ -101,10 +115,20 @@ impl Model {
 
     /// Writes the finest level as GLB or STEP, with its faces coloured by kind of feature, and returns
     /// the legend.
-    pub fn export_features(&self, path: impl AsRef<Path>, settings: &Settings) -> Result<Vec<Swatch>, Error> {
+    pub fn export_features(
+        &self,
+        path: impl AsRef<Path>,
+        settings: &Settings,
+    ) -> Result<Vec<Swatch>, Error> {
         let path = path.as_ref();
-        if !matches!(OutputFormat::of(path), Ok(OutputFormat::Glb | OutputFormat::Step)) {
-            return Err(Error::write(path, "coloured features are written as .glb or .step"));
+        if !matches!(
+            OutputFormat::of(path),
+            Ok(OutputFormat::Glb | OutputFormat::Step)
+        ) {
+            return Err(Error::write(
+                path,
+                "coloured features are written as .glb or .step",
+            ));
         }
         settings.report(Progress::Writing);
         let (scene, legend) = summary::coloured_by_kind(&self.archive)?;
@@ -127,7 +151,10 @@ impl Model {
 
     /// Chooses a resolution.
     pub fn select(&self, resolution: &Resolution) -> Result<Selection<'_>, Error> {
-        Ok(Selection { archive: &self.archive, choice: self.archive.choose(resolution)? })
+        Ok(Selection {
+            archive: &self.archive,
+            choice: self.archive.choose(resolution)?,
+        })
     }
 }
 
@@ -145,8 +172,10 @@ impl Selection<'_> {
     /// The names of the parts whose instances differ in resolution.
     pub fn mixed_parts(&self) -> Vec<String> {
         let (catalogue, variants) = (&self.archive.catalogue, &self.choice.variants);
-        let (finest, names) =
-            (self.choice.finest(catalogue), self.archive.tree.part_uses(catalogue.parts.len()));
+        let (finest, names) = (
+            self.choice.finest(catalogue),
+            self.archive.tree.part_uses(catalogue.parts.len()),
+        );
         let mixed: BTreeSet<_> = variants
             .iter()
             .filter(|&&(part, removed)| removed > finest[part])
@@ -157,9 +186,19 @@ impl Selection<'_> {
 
     pub(crate) fn scene(&self) -> Result<Scene, Error> {
         let quality = |part: usize| self.archive.catalogue.parts[part].quality;
-        let body = |&(part, removed): &(usize, usize)| Ok((self.archive.body(part, removed)?, quality(part)));
-        let bodies = self.choice.variants.par_iter().map(body).collect::<Result<_, Error>>()?;
-        Ok(Scene { tree: self.choice.tree.clone(), bodies })
+        let body = |&(part, removed): &(usize, usize)| {
+            Ok((self.archive.body(part, removed)?, quality(part)))
+        };
+        let bodies = self
+            .choice
+            .variants
+            .par_iter()
+            .map(body)
+            .collect::<Result<_, Error>>()?;
+        Ok(Scene {
+            tree: self.choice.tree.clone(),
+            bodies,
+        })
     }
 
     /// How each part's volume, centre of mass and inertia differ from those of the finest level.
@@ -169,7 +208,12 @@ impl Selection<'_> {
 
     /// Meshes the faces and wires for analysis.
     pub fn mesh(&self, how: &MeshSettings, settings: &Settings) -> Result<Mesh, Error> {
-        mesh_scene(self.scene()?, &gauges(self.archive, &self.choice)?, how, settings)
+        mesh_scene(
+            self.scene()?,
+            &gauges(self.archive, &self.choice)?,
+            how,
+            settings,
+        )
     }
 
     /// Writes STEP, IGES, BREP, STL or GLB, by the path's ending.

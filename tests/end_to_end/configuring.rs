@@ -16,10 +16,24 @@ fn desk_with(library: &str) -> Desk {
 fn products(desk: &Desk, flags: &str) -> BTreeMap<String, String> {
     desk.run(&format!("configure bicycle{flags} -o out.step"));
     let described = |product: brepress_kernel::FlatProduct| {
-        let placements: Vec<_> = product.instances.iter().map(|instance| instance.placement).collect();
-        (product.name, format!("{:?} {placements:?} {}", product.body.numbers, product.colour))
+        let placements: Vec<_> = product
+            .instances
+            .iter()
+            .map(|instance| instance.placement)
+            .collect();
+        (
+            product.name,
+            format!(
+                "{:?} {placements:?} {}",
+                product.body.numbers, product.colour
+            ),
+        )
     };
-    desk.document("out.step").products.into_iter().map(described).collect()
+    desk.document("out.step")
+        .products
+        .into_iter()
+        .map(described)
+        .collect()
 }
 
 #[test]
@@ -35,12 +49,18 @@ fn a_choice_changes_its_part_and_the_layout_moves_the_others() {
         )
     };
     assert_eq!(before.len(), 8);
-    assert_eq!(differing(" --set crank.chainrings=3 --set crank.spider=4"), ["crank"]);
+    assert_eq!(
+        differing(" --set crank.chainrings=3 --set crank.spider=4"),
+        ["crank"]
+    );
     desk.write(
         "choices.toml",
         "seat_length = \"56 cm\"\npost_diameter = 25\n[crank]\nchainrings = 1\nspider = 0\n",
     );
-    assert_eq!(differing(" --from choices.toml --set post_diameter=31.6"), ["bicycle", "frame", "seat_post"]);
+    assert_eq!(
+        differing(" --from choices.toml --set post_diameter=31.6"),
+        ["bicycle", "frame", "seat_post"]
+    );
 }
 
 #[test]
@@ -50,10 +70,19 @@ fn every_choice_of_every_option_is_built() {
         let listing = desk.json(&format!("configure {library} --list"));
         let options = listing["options"].as_array().unwrap();
         let choices = |option: &Value| option["choices"].as_array().unwrap().clone();
-        for round in 0..options.iter().map(|option| choices(option).len()).max().unwrap() {
+        for round in 0..options
+            .iter()
+            .map(|option| choices(option).len())
+            .max()
+            .unwrap()
+        {
             let set = |(place, option): (usize, &Value)| {
                 let choice = &choices(option)[(round + place) % choices(option).len()];
-                format!(" --set {}={}", option["key"].as_str().unwrap(), choice.as_str().unwrap())
+                format!(
+                    " --set {}={}",
+                    option["key"].as_str().unwrap(),
+                    choice.as_str().unwrap()
+                )
             };
             let flags: String = options.iter().enumerate().map(set).collect();
             // Each body is checked as it is made, so reading the file back once is enough.
@@ -81,12 +110,23 @@ fn the_list_counts_at_least_the_papers_models() {
         ("wheel", 1),
         ("drive", 1),
     ];
-    assert_eq!(listing["parts"], json!(parts.map(|(name, count)| (name, f64::from(count)))));
+    assert_eq!(
+        listing["parts"],
+        json!(parts.map(|(name, count)| (name, f64::from(count))))
+    );
     let text = desk.run("configure bicycle --list").0;
     assert!(
-        ["one_of", "num_of", "case_of", "on_off", "symmetry_of", "71 to 76", "configurations"]
-            .iter()
-            .all(|word| text.contains(word))
+        [
+            "one_of",
+            "num_of",
+            "case_of",
+            "on_off",
+            "symmetry_of",
+            "71 to 76",
+            "configurations"
+        ]
+        .iter()
+        .all(|word| text.contains(word))
     );
 }
 
@@ -103,14 +143,35 @@ fn a_configuration_is_a_model_like_any_other() {
 #[test]
 fn bad_choices_name_the_file_the_line_and_the_parameter() {
     let desk = desk_with("coupling");
-    let refuses =
-        |flags: &str, words: &[&str]| desk.refuses(&format!("configure coupling {flags} -o out.step"), words);
+    let refuses = |flags: &str, words: &[&str]| {
+        desk.refuses(&format!("configure coupling {flags} -o out.step"), words)
+    };
     refuses("--set shaf=20", &["'shaf'", "did you mean 'shaft'"]);
     refuses("--set fixing=pin", &["did you mean 'driver.fixing'"]);
-    refuses("--set driver.fixing=pen", &["half.toml, line 9", "driver.fixing", "key, pin"]);
-    refuses("--set shaft=4in", &["assembly.toml", "line 12", "shaft = 101.6 mm", "16 to 80 mm"]);
-    refuses("--set thickness=45", &["half.toml", "line 5", "driver.length", "thickness = 45 mm"]);
-    refuses("--set bolt_circle=90", &["assembly.toml, line 15", "follows from"]);
+    refuses(
+        "--set driver.fixing=pen",
+        &["half.toml, line 9", "driver.fixing", "key, pin"],
+    );
+    refuses(
+        "--set shaft=4in",
+        &[
+            "assembly.toml",
+            "line 12",
+            "shaft = 101.6 mm",
+            "16 to 80 mm",
+        ],
+    );
+    refuses(
+        "--set thickness=45",
+        &["half.toml", "line 5", "driver.length", "thickness = 45 mm"],
+    );
+    refuses(
+        "--set bolt_circle=90",
+        &["assembly.toml, line 15", "follows from"],
+    );
     desk.write("choices.toml", "shaft = 20\n\n[driven]\ngaurd = true\n");
-    refuses("--from choices.toml", &["choices.toml", "line 4", "did you mean 'driven.guard'"]);
+    refuses(
+        "--from choices.toml",
+        &["choices.toml", "line 4", "did you mean 'driven.guard'"],
+    );
 }

@@ -59,14 +59,21 @@ impl Desk {
             desk.run("build gearbox.step");
             NAMES.map(|name| desk.read(name))
         });
-        NAMES.iter().zip(files).for_each(|(name, bytes)| desk.write(name, bytes));
+        NAMES
+            .iter()
+            .zip(files)
+            .for_each(|(name, bytes)| desk.write(name, bytes));
         desk
     }
 
     /// One of the sample libraries, as a folder of the same name.
     fn copy_library(&self, name: &str) {
-        for entry in
-            std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("../assemblies").join(name)).unwrap()
+        for entry in std::fs::read_dir(
+            Path::new(env!("CARGO_MANIFEST_DIR"))
+                .join("../assemblies")
+                .join(name),
+        )
+        .unwrap()
         {
             let path = entry.unwrap().path();
             self.write(
@@ -95,7 +102,10 @@ impl Desk {
 
     fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_brepress"));
-        command.args(line.split(' ')).current_dir(&self.0).env("XDG_CACHE_HOME", self.path(".cache"));
+        command
+            .args(line.split(' '))
+            .current_dir(&self.0)
+            .env("XDG_CACHE_HOME", self.path(".cache"));
         command
     }
 
@@ -116,13 +126,24 @@ impl Desk {
     #[track_caller]
     fn refuses(&self, line: &str, words: &[&str]) {
         let files = || {
-            let paths = std::fs::read_dir(&self.0).unwrap().map(|entry| entry.unwrap().path());
-            paths.map(|path| (std::fs::read(&path).ok(), path)).collect::<std::collections::BTreeSet<_>>()
+            let paths = std::fs::read_dir(&self.0)
+                .unwrap()
+                .map(|entry| entry.unwrap().path());
+            paths
+                .map(|path| (std::fs::read(&path).ok(), path))
+                .collect::<std::collections::BTreeSet<_>>()
         };
         let before = files();
         let (code, stdout, stderr) = streams(self.command(line).output().unwrap());
-        assert_eq!((code, stdout.as_str(), stderr.lines().count()), (Some(1), "", 1), "{line}: {stderr}");
-        assert!(words.iter().all(|word| stderr.contains(word)), "{line}: {stderr}");
+        assert_eq!(
+            (code, stdout.as_str(), stderr.lines().count()),
+            (Some(1), "", 1),
+            "{line}: {stderr}"
+        );
+        assert!(
+            words.iter().all(|word| stderr.contains(word)),
+            "{line}: {stderr}"
+        );
         assert!(files() == before, "{line} changed files");
     }
 
@@ -130,14 +151,23 @@ impl Desk {
         let format = [(".igs", Format::Iges), (".brep", Format::Brep)]
             .into_iter()
             .find(|(ending, _)| name.ends_with(ending));
-        brepress_kernel::read(&self.path(name), format.map_or(Format::Step, |(_, format)| format)).unwrap()
+        brepress_kernel::read(
+            &self.path(name),
+            format.map_or(Format::Step, |(_, format)| format),
+        )
+        .unwrap()
     }
 
     #[track_caller]
     fn assert_valid_glb(&self, name: &str) {
         let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/validate-glb.js");
-        let (code, report, errors) =
-            streams(Command::new("node").arg(script).arg(self.path(name)).output().unwrap());
+        let (code, report, errors) = streams(
+            Command::new("node")
+                .arg(script)
+                .arg(self.path(name))
+                .output()
+                .unwrap(),
+        );
         assert_eq!(code, Some(0), "{report}{errors}");
     }
 }
@@ -158,10 +188,16 @@ fn drilled_plate() -> Solid {
 fn write_mirrored_pair(desk: &Desk, name: &str) {
     let mut document = Document::default();
     let part = document.part("plate", 0, &drilled_plate());
-    document.assembly("pair", [200.0, 777.0].map(|z| (part, DAffine3::from_translation(DVec3::Z * z))));
+    document.assembly(
+        "pair",
+        [200.0, 777.0].map(|z| (part, DAffine3::from_translation(DVec3::Z * z))),
+    );
     brepress_kernel::write(&document.0, &desk.path(name), Format::Brep).unwrap();
     let text = desk.text(name);
-    let row = text.lines().find(|line| line.trim().ends_with(" 777")).unwrap();
+    let row = text
+        .lines()
+        .find(|line| line.trim().ends_with(" 777"))
+        .unwrap();
     desk.write(name, text.replace(row, "0 0 -1 777"));
 }
 
@@ -171,10 +207,22 @@ const DRILLED_PLATE: f64 = 60_000.0 - 250.0 * std::f64::consts::PI;
 fn total(document: &FlatDocument, measure: impl Fn(&FlatProduct) -> f64) -> f64 {
     let mut sums: Vec<f64> = Vec::new();
     for product in &document.products {
-        let below = product.instances.iter().map(|instance| sums[instance.product as usize]).sum();
-        sums.push(if product.instances.is_empty() { measure(product) } else { below });
+        let below = product
+            .instances
+            .iter()
+            .map(|instance| sums[instance.product as usize])
+            .sum();
+        sums.push(if product.instances.is_empty() {
+            measure(product)
+        } else {
+            below
+        });
     }
-    document.roots.iter().map(|root| sums[root.product as usize]).sum()
+    document
+        .roots
+        .iter()
+        .map(|root| sums[root.product as usize])
+        .sum()
 }
 
 /// Also asserts that every part is valid.
@@ -192,5 +240,8 @@ fn faces(document: &FlatDocument) -> f64 {
 
 #[track_caller]
 fn assert_close(found: f64, expected: f64) {
-    assert!((found / expected - 1.0).abs() < 1e-6, "found {found}, expected {expected}");
+    assert!(
+        (found / expected - 1.0).abs() < 1e-6,
+        "found {found}, expected {expected}"
+    );
 }

@@ -12,17 +12,36 @@ fn gmsh_and_meshio_read_every_format() {
         };
         let [report, ..] = ["msh", "vtu", "inp", "stl"].map(mesh);
         let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/read_meshes.py");
-        let (code, text, errors) =
-            streams(Command::new("python3").arg(script).arg(desk.path("a")).output().unwrap());
+        let (code, text, errors) = streams(
+            Command::new("python3")
+                .arg(script)
+                .arg(desk.path("a"))
+                .output()
+                .unwrap(),
+        );
         assert_eq!(code, Some(0), "{text}{errors}");
         let found: serde_json::Value = serde_json::from_str(&text).unwrap();
         for format in ["msh", "vtu", "inp"].map(|ending| &found[ending]) {
-            let counts = [&format["nodes"], &format["cells"][triangle], &format["cells"][line]];
-            assert_eq!(counts, ["nodes", "triangles", "segments"].map(|key| &report[key]), "{format}");
-            assert_close(format["area"].as_f64().unwrap(), found["stl"]["area"].as_f64().unwrap());
+            let counts = [
+                &format["nodes"],
+                &format["cells"][triangle],
+                &format["cells"][line],
+            ];
+            assert_eq!(
+                counts,
+                ["nodes", "triangles", "segments"].map(|key| &report[key]),
+                "{format}"
+            );
+            assert_close(
+                format["area"].as_f64().unwrap(),
+                found["stl"]["area"].as_f64().unwrap(),
+            );
         }
         for ending in ["msh", "vtu"] {
-            assert_eq!(found[ending]["data"]["thickness"], serde_json::json!([0.0, 2.0]));
+            assert_eq!(
+                found[ending]["data"]["thickness"],
+                serde_json::json!([0.0, 2.0])
+            );
         }
         let gmsh = &found["gmsh"];
         assert!(
@@ -31,7 +50,10 @@ fn gmsh_and_meshio_read_every_format() {
                 && gmsh["jacobian"].as_f64().unwrap() > 0.3,
             "{gmsh}"
         );
-        assert_eq!(gmsh["groups"]["P1 rig/tee"], report["instances"][0]["elements"]);
+        assert_eq!(
+            gmsh["groups"]["P1 rig/tee"],
+            report["instances"][0]["elements"]
+        );
         assert_eq!(gmsh["groups"].as_object().unwrap().len(), 3 + (3 + 1 + 7));
     }
 }
@@ -63,7 +85,11 @@ fn loose_trimmed_surfaces_are_joined_first() {
     brepress_kernel::write(&document, &desk.path("loose.igs"), Format::Iges).unwrap();
     assert_eq!(volume(&desk.document("loose.igs")), 0.0);
     let report = desk.json("mesh loose.igs -o a.stl");
-    assert_eq!([&report["border_sides"], &report["unmatched_sides"]], [0, 0], "{report}");
+    assert_eq!(
+        [&report["border_sides"], &report["unmatched_sides"]],
+        [0, 0],
+        "{report}"
+    );
     let [nodes, triangles] = ["nodes", "triangles"].map(|key| report[key].as_u64().unwrap());
     assert_eq!(2 * nodes, triangles, "a closed surface with one hole");
 }
@@ -74,8 +100,15 @@ fn the_report_has_a_histogram_and_names_stay_text() {
     document.part("a\" *NODE <b>", 0, &drilled_plate());
     document.write(&desk.path("a.step")).unwrap();
     let (text, warnings) = desk.run("mesh a.step -o a.inp");
-    assert!(text.contains("0.9-1.0") && text.contains("####") && warnings.contains("--thickness"), "{text}");
-    assert!(desk.text("a.inp").lines().all(|line| !line.contains("<b>") || line.starts_with("**")));
+    assert!(
+        text.contains("0.9-1.0") && text.contains("####") && warnings.contains("--thickness"),
+        "{text}"
+    );
+    assert!(
+        desk.text("a.inp")
+            .lines()
+            .all(|line| !line.contains("<b>") || line.starts_with("**"))
+    );
     assert_eq!(desk.run("mesh a.step --thickness 1mm -o a.inp").1, "");
     desk.run("mesh a.step -o a.msh");
     assert!(desk.text("a.msh").contains("\"P1 a' *NODE <b>\""));
@@ -84,10 +117,26 @@ fn the_report_has_a_histogram_and_names_stay_text() {
 #[test]
 fn a_mesh_that_cannot_be_made_is_refused() {
     let desk = Desk::with_plate();
-    desk.refuses("mesh plate.step --size 1um -o a.stl", &["elements", "limit is 20000000"]);
-    desk.refuses("mesh plate.step --size 5 --chord 0.0000002 -o a.stl", &["limit"]);
-    desk.refuses("mesh plate.step --size 1 --max-elements 1000 -o a.stl", &["limit is 1000"]);
+    desk.refuses(
+        "mesh plate.step --size 1um -o a.stl",
+        &["elements", "limit is 20000000"],
+    );
+    desk.refuses(
+        "mesh plate.step --size 5 --chord 0.0000002 -o a.stl",
+        &["limit"],
+    );
+    desk.refuses(
+        "mesh plate.step --size 1 --max-elements 1000 -o a.stl",
+        &["limit is 1000"],
+    );
     desk.refuses("mesh plate.step --grading 0.5 -o a.stl", &["grading"]);
     desk.refuses("mesh plate.step -o a.step", &["a.step", ".msh"]);
-    assert_eq!(desk.command("mesh plate.step --size 0 -o a.stl").output().unwrap().status.code(), Some(2));
+    assert_eq!(
+        desk.command("mesh plate.step --size 0 -o a.stl")
+            .output()
+            .unwrap()
+            .status
+            .code(),
+        Some(2)
+    );
 }

@@ -23,9 +23,14 @@ impl Server {
     pub fn start(command: &mut Command) -> Self {
         let mut process = command.stdout(Stdio::piped()).spawn().unwrap();
         let mut url = String::new();
-        BufReader::new(process.stdout.take().unwrap()).read_line(&mut url).unwrap();
+        BufReader::new(process.stdout.take().unwrap())
+            .read_line(&mut url)
+            .unwrap();
         assert!(url.starts_with("http://127.0.0.1:"), "{url}");
-        Self { process, url: url.trim().to_owned() }
+        Self {
+            process,
+            url: url.trim().to_owned(),
+        }
     }
 
     pub fn address(&self) -> &str {
@@ -35,7 +40,8 @@ impl Server {
     /// Sends the request as it is written, which a client library would tidy.
     pub fn send(&self, line: &str, headers: &[&str], body: &str) -> Reply {
         let own_host = format!("Host: {}", self.address());
-        let host = (!headers.iter().any(|header| header.starts_with("Host"))).then_some(own_host.as_str());
+        let host =
+            (!headers.iter().any(|header| header.starts_with("Host"))).then_some(own_host.as_str());
         let headers = Vec::from_iter(headers.iter().copied().chain(host)).join("\r\n");
         let (mut stream, mut bytes) = (TcpStream::connect(self.address()).unwrap(), Vec::new());
         // A refusal may close the connection before all is sent.
@@ -47,9 +53,14 @@ impl Server {
             .as_bytes(),
         );
         let _ = stream.read_to_end(&mut bytes);
-        let body = bytes.split_off(bytes.windows(4).position(|end| end == b"\r\n\r\n").unwrap() + 4);
+        let body =
+            bytes.split_off(bytes.windows(4).position(|end| end == b"\r\n\r\n").unwrap() + 4);
         let head = String::from_utf8(bytes).unwrap();
-        Reply { status: head[9..12].parse().unwrap(), head, body }
+        Reply {
+            status: head[9..12].parse().unwrap(),
+            head,
+            body,
+        }
     }
 
     pub fn get(&self, path: &str) -> Reply {
@@ -57,7 +68,11 @@ impl Server {
     }
 
     pub fn post(&self, path: &str, json: &str) -> Reply {
-        self.send(&format!("POST {path}"), &["Content-Type: application/json"], json)
+        self.send(
+            &format!("POST {path}"),
+            &["Content-Type: application/json"],
+            json,
+        )
     }
 }
 
@@ -75,14 +90,18 @@ impl Desk {
 
     pub fn wait_for(&self, name: &str) {
         let pause = |_| thread::sleep(std::time::Duration::from_millis(10));
-        (0..6000).take_while(|_| !self.path(name).exists()).for_each(pause);
+        (0..6000)
+            .take_while(|_| !self.path(name).exists())
+            .for_each(pause);
     }
 
     /// Adds a token to `tokens.json`, and returns the path of its link.
     pub fn link(&self, what: &str) -> String {
         format!(
             "/s/{}/",
-            self.json(&format!("token add {what} --tokens tokens.json"))["token"].as_str().unwrap()
+            self.json(&format!("token add {what} --tokens tokens.json"))["token"]
+                .as_str()
+                .unwrap()
         )
     }
 }
@@ -101,15 +120,22 @@ pub fn static_host(file: Vec<u8>, honours_ranges: bool, stall_at: usize) -> Stri
     listen(move |mut stream| {
         let file = file.clone();
         thread::spawn(move || {
-            let head =
-                BufReader::new(&stream).lines().map_while(Result::ok).take_while(|line| !line.is_empty());
+            let head = BufReader::new(&stream)
+                .lines()
+                .map_while(Result::ok)
+                .take_while(|line| !line.is_empty());
             let ranges = head.filter_map(|line| {
                 let (first, last) = line.strip_prefix("range: bytes=")?.split_once('-')?;
                 Some(first.parse().ok()?..file.len().min(last.parse::<usize>().ok()? + 1))
             });
             let (status, range) = match ranges.last().filter(|_| honours_ranges) {
                 Some(r) => (
-                    format!("206 Partial\r\nContent-Range: bytes {}-{}/{}", r.start, r.end - 1, file.len()),
+                    format!(
+                        "206 Partial\r\nContent-Range: bytes {}-{}/{}",
+                        r.start,
+                        r.end - 1,
+                        file.len()
+                    ),
                     r,
                 ),
                 None => ("200 OK".into(), 0..file.len()),
@@ -126,12 +152,20 @@ pub fn static_host(file: Vec<u8>, honours_ranges: bool, stall_at: usize) -> Stri
 }
 
 /// Passes connections on to the server, and cuts each after the next number of bytes.
-pub fn cutting_line(server: &Server, mut lengths: impl Iterator<Item = u64> + Send + 'static) -> String {
+pub fn cutting_line(
+    server: &Server,
+    mut lengths: impl Iterator<Item = u64> + Send + 'static,
+) -> String {
     let address = server.address().to_owned();
     listen(move |mut client| {
-        let (mut server, length) = (TcpStream::connect(&address).unwrap(), lengths.next().unwrap_or(0));
+        let (mut server, length) = (
+            TcpStream::connect(&address).unwrap(),
+            lengths.next().unwrap_or(0),
+        );
         let (mut from, mut to) = (client.try_clone().unwrap(), server.try_clone().unwrap());
-        thread::spawn(move || std::io::copy(&mut from, &mut to).and_then(|_| to.shutdown(Shutdown::Both)));
+        thread::spawn(move || {
+            std::io::copy(&mut from, &mut to).and_then(|_| to.shutdown(Shutdown::Both))
+        });
         thread::spawn(move || {
             let _ = std::io::copy(&mut (&mut server).take(length), &mut client);
             client.shutdown(Shutdown::Both)

@@ -15,12 +15,21 @@ fn assert_costs_one_part(fault: &str, warning: &str) {
     desk.write("worker", script);
     std::fs::set_permissions(desk.path("worker"), PermissionsExt::from_mode(0o755)).unwrap();
     let mut settings = Settings::default();
-    (settings.worker_program, settings.part_timeout) = (Some(desk.path("worker")), Duration::from_secs(8));
-    let summary = Model::build(desk.path("gearbox.mra"), &settings).unwrap().summary().unwrap();
+    (settings.worker_program, settings.part_timeout) =
+        (Some(desk.path("worker")), Duration::from_secs(8));
+    let summary = Model::build(desk.path("gearbox.mra"), &settings)
+        .unwrap()
+        .summary()
+        .unwrap();
 
-    let [only] = &summary.warnings[..] else { panic!("{:?}", summary.warnings) };
+    let [only] = &summary.warnings[..] else {
+        panic!("{:?}", summary.warnings)
+    };
     assert!(only.contains(warning), "{only}");
-    let usual = Model::open(desk.path("gearbox.mra"), &settings).unwrap().summary().unwrap();
+    let usual = Model::open(desk.path("gearbox.mra"), &settings)
+        .unwrap()
+        .summary()
+        .unwrap();
     for (part, usual) in summary.parts.iter().zip(usual.parts) {
         let lost = only.starts_with(&format!("{}:", part.name));
         assert_eq!(

@@ -21,13 +21,20 @@ pub struct Hosts {
 
 impl Hosts {
     pub fn allow(&self, headers: &HeaderMap) -> bool {
-        let authority = headers.get(header::HOST).and_then(|host| Authority::try_from(host.as_bytes()).ok());
-        authority.filter(|authority| !authority.as_str().contains('@')).is_some_and(|authority| {
-            let host = authority.host();
-            is_loopback(host)
-                || (self.any_address && address(host).is_some())
-                || self.names.iter().any(|name| name.eq_ignore_ascii_case(host))
-        })
+        let authority = headers
+            .get(header::HOST)
+            .and_then(|host| Authority::try_from(host.as_bytes()).ok());
+        authority
+            .filter(|authority| !authority.as_str().contains('@'))
+            .is_some_and(|authority| {
+                let host = authority.host();
+                is_loopback(host)
+                    || (self.any_address && address(host).is_some())
+                    || self
+                        .names
+                        .iter()
+                        .any(|name| name.eq_ignore_ascii_case(host))
+            })
     }
 }
 
@@ -40,7 +47,10 @@ pub struct Tokens {
 impl Tokens {
     pub fn open(path: PathBuf) -> Result<Self> {
         Store::read(&path)?;
-        Ok(Self { path, by_hash: Mutex::default() })
+        Ok(Self {
+            path,
+            by_hash: Mutex::default(),
+        })
     }
 
     /// What a token opens now. While the file is missing or damaged, no token opens anything.
@@ -50,14 +60,24 @@ impl Tokens {
         if known.0 != stamp {
             let store = Store::read(&self.path)
                 .inspect_err(|error| eprintln!("{error}; no link works until it is mended"));
-            let grants = store.into_iter().flat_map(|store| store.tokens).map(|grant| {
-                (
-                    grant.hash.clone(),
-                    Grant { model: store::folder_of(&self.path).join(&grant.model), ..grant },
-                )
-            });
+            let grants = store
+                .into_iter()
+                .flat_map(|store| store.tokens)
+                .map(|grant| {
+                    (
+                        grant.hash.clone(),
+                        Grant {
+                            model: store::folder_of(&self.path).join(&grant.model),
+                            ..grant
+                        },
+                    )
+                });
             *known = (stamp, grants.collect());
         }
-        known.1.get(&store::hash(token)).filter(|grant| !grant.has_expired()).cloned()
+        known
+            .1
+            .get(&store::hash(token))
+            .filter(|grant| !grant.has_expired())
+            .cloned()
     }
 }

@@ -40,23 +40,42 @@ impl Refusal {
                 StatusCode::FORBIDDEN,
                 "this server is not known by that name; its owner can add it with --allow-host",
             ),
-            Self::WrongMethod => (StatusCode::METHOD_NOT_ALLOWED, "that method does not apply here"),
-            Self::TooLarge => (StatusCode::PAYLOAD_TOO_LARGE, "the request is too large or too slow"),
+            Self::WrongMethod => (
+                StatusCode::METHOD_NOT_ALLOWED,
+                "that method does not apply here",
+            ),
+            Self::TooLarge => (
+                StatusCode::PAYLOAD_TOO_LARGE,
+                "the request is too large or too slow",
+            ),
             Self::NotFound => (StatusCode::NOT_FOUND, "there is no model at that address"),
-            Self::NoSuchLink => (StatusCode::NOT_FOUND, "that link is unknown, has expired or was revoked"),
-            Self::Outdated => {
-                (StatusCode::GONE, "the model has changed since that link was made; ask for a new one")
-            }
-            Self::Busy => (StatusCode::SERVICE_UNAVAILABLE, "the server is busy; try again shortly"),
-            Self::Failed(_) => {
-                (StatusCode::INTERNAL_SERVER_ERROR, "the server could not do that; its log says why")
-            }
+            Self::NoSuchLink => (
+                StatusCode::NOT_FOUND,
+                "that link is unknown, has expired or was revoked",
+            ),
+            Self::Outdated => (
+                StatusCode::GONE,
+                "the model has changed since that link was made; ask for a new one",
+            ),
+            Self::Busy => (
+                StatusCode::SERVICE_UNAVAILABLE,
+                "the server is busy; try again shortly",
+            ),
+            Self::Failed(_) => (
+                StatusCode::INTERNAL_SERVER_ERROR,
+                "the server could not do that; its log says why",
+            ),
         }
     }
 
     /// For the server's owner.
     pub fn cause(&self) -> String {
-        if let Self::Failed(cause) = self { cause } else { self.parts().1 }.to_owned()
+        if let Self::Failed(cause) = self {
+            cause
+        } else {
+            self.parts().1
+        }
+        .to_owned()
     }
 }
 
@@ -89,7 +108,14 @@ pub fn takes_gzip(headers: &HeaderMap) -> bool {
 /// `bytes` are compressed if `gzip` says so.
 pub fn whole(content_type: &'static str, bytes: impl Into<Body>, gzip: bool) -> Response {
     let encoding = AppendHeaders(gzip.then_some((header::CONTENT_ENCODING, "gzip")));
-    ([(header::CONTENT_TYPE, content_type), (header::VARY, "accept-encoding")], encoding, bytes.into())
+    (
+        [
+            (header::CONTENT_TYPE, content_type),
+            (header::VARY, "accept-encoding"),
+        ],
+        encoding,
+        bytes.into(),
+    )
         .into_response()
 }
 
@@ -111,9 +137,15 @@ pub fn streamed(
     let (read, length, end) = (Arc::new(read), range.end - range.start, range.end);
     let pieces = stream::iter(range.step_by(PIECE_BYTES as usize)).then(move |start| {
         let read = read.clone();
-        async move { tokio::task::spawn_blocking(move || read(start..end.min(start + PIECE_BYTES))).await? }
+        async move {
+            tokio::task::spawn_blocking(move || read(start..end.min(start + PIECE_BYTES))).await?
+        }
     });
-    ([(header::CONTENT_TYPE, content_type)], [(header::CONTENT_LENGTH, length)], Body::from_stream(pieces))
+    (
+        [(header::CONTENT_TYPE, content_type)],
+        [(header::CONTENT_LENGTH, length)],
+        Body::from_stream(pieces),
+    )
         .into_response()
 }
 
@@ -125,24 +157,39 @@ pub fn ranged(
 ) -> Response {
     let tag = format!("\"{fingerprint}\"");
     let is_current = text_of(request, header::IF_RANGE).is_none_or(|theirs| theirs == tag);
-    let asked =
-        text_of(request, header::RANGE).filter(|_| is_current).map(http_range_header::parse_range_header);
+    let asked = text_of(request, header::RANGE)
+        .filter(|_| is_current)
+        .map(http_range_header::parse_range_header);
     // A range that cannot be parsed is ignored, as are lists of them.
-    let asked = asked.and_then(Result::ok).filter(|asked| asked.ranges.len() == 1);
+    let asked = asked
+        .and_then(Result::ok)
+        .filter(|asked| asked.ranges.len() == 1);
     let response = match asked.map(|asked| asked.validate(length).ok()?.pop()) {
         _ if text_of(request, header::IF_NONE_MATCH) == Some(&tag) => {
             StatusCode::NOT_MODIFIED.into_response()
         }
         None => streamed(BINARY, 0..length, read),
         Some(Some(range)) if range.start() <= range.end() => {
-            let sent = [(header::CONTENT_RANGE, format!("bytes {}-{}/{length}", range.start(), range.end()))];
-            (StatusCode::PARTIAL_CONTENT, sent, streamed(BINARY, *range.start()..range.end() + 1, read))
+            let sent = [(
+                header::CONTENT_RANGE,
+                format!("bytes {}-{}/{length}", range.start(), range.end()),
+            )];
+            (
+                StatusCode::PARTIAL_CONTENT,
+                sent,
+                streamed(BINARY, *range.start()..range.end() + 1, read),
+            )
                 .into_response()
         }
-        Some(_) => {
-            (StatusCode::RANGE_NOT_SATISFIABLE, [(header::CONTENT_RANGE, format!("bytes */{length}"))])
-                .into_response()
-        }
+        Some(_) => (
+            StatusCode::RANGE_NOT_SATISFIABLE,
+            [(header::CONTENT_RANGE, format!("bytes */{length}"))],
+        )
+            .into_response(),
     };
-    ([(header::ETAG, tag), (header::ACCEPT_RANGES, "bytes".into())], response).into_response()
+    (
+        [(header::ETAG, tag), (header::ACCEPT_RANGES, "bytes".into())],
+        response,
+    )
+        .into_response()
 }

@@ -26,7 +26,11 @@ pub struct Stamp(u64, u64, [i64; 2]);
 impl Stamp {
     pub fn of(path: &Path) -> Option<Self> {
         let file = path.metadata().ok().filter(std::fs::Metadata::is_file)?;
-        Some(Self(file.ino(), file.len(), [file.ctime(), file.ctime_nsec()]))
+        Some(Self(
+            file.ino(),
+            file.len(),
+            [file.ctime(), file.ctime_nsec()],
+        ))
     }
 }
 
@@ -49,7 +53,12 @@ impl Queue {
         job: impl FnOnce() -> Result<T, Error> + Send + 'static,
     ) -> Result<T, Refusal> {
         let _admission = self.admitted.try_acquire().map_err(|_| Refusal::Busy)?;
-        let turn = self.running.clone().acquire_owned().await.map_err(|_| Refusal::Busy)?;
+        let turn = self
+            .running
+            .clone()
+            .acquire_owned()
+            .await
+            .map_err(|_| Refusal::Busy)?;
         // The job keeps its turn even if its client leaves.
         let done = tokio::task::spawn_blocking(move || (job(), turn).0).await;
         Ok(done.map_err(|error| Refusal::Failed(error.to_string()))??)
@@ -79,8 +88,12 @@ impl Library {
         on_opening: Arc<dyn Fn(Progress) + Send + Sync>,
     ) -> Result<Self> {
         let is_folder = root.is_dir();
-        let root = if is_folder { root.canonicalize() } else { root.metadata().map(|_| root.to_owned()) }
-            .map_err(|error| anyhow!("cannot read {}: {error}", root.display()))?;
+        let root = if is_folder {
+            root.canonicalize()
+        } else {
+            root.metadata().map(|_| root.to_owned())
+        }
+        .map_err(|error| anyhow!("cannot read {}: {error}", root.display()))?;
         let jobs = settings.jobs.min(1024);
         let (quick, kernel) = (Queue::new(jobs), Queue::new(jobs.div_ceil(2)));
         Ok(Self {
@@ -102,7 +115,9 @@ impl Library {
     pub fn find(&self, path: &Path) -> Option<PathBuf> {
         let file = path.canonicalize().ok().filter(|file| file.is_file())?;
         if !self.is_folder {
-            return self.only_file().filter(|root| root.canonicalize().is_ok_and(|root| root == file));
+            return self
+                .only_file()
+                .filter(|root| root.canonicalize().is_ok_and(|root| root == file));
         }
         let is_hidden = file.strip_prefix(&self.root).ok()?.iter().any(is_hidden);
         (is_mra(&file) && !is_hidden).then_some(file)
@@ -112,20 +127,37 @@ impl Library {
     pub fn named(&self, segments: &[String]) -> Option<PathBuf> {
         if !self.is_folder {
             let name = Path::new(self.root.file_name()?).with_extension("mra");
-            return self.only_file().filter(|_| matches!(segments, [only] if name == Path::new(only)));
+            return self
+                .only_file()
+                .filter(|_| matches!(segments, [only] if name == Path::new(only)));
         }
-        let is_plain =
-            |segment: &String| !segment.is_empty() && !is_hidden(segment.as_ref()) && !segment.contains('/');
-        self.find(&self.root.join(segments.join("/"))).filter(|_| segments.iter().all(is_plain))
+        let is_plain = |segment: &String| {
+            !segment.is_empty() && !is_hidden(segment.as_ref()) && !segment.contains('/')
+        };
+        self.find(&self.root.join(segments.join("/")))
+            .filter(|_| segments.iter().all(is_plain))
     }
 
     /// Each model's path from the folder, with its size.
     pub fn list(&self) -> Vec<(String, u64)> {
-        let walk = WalkDir::new(&self.root).min_depth(1).sort_by_file_name().into_iter();
-        let entries = walk.filter_entry(|entry| !is_hidden(entry.file_name())).flatten();
+        let walk = WalkDir::new(&self.root)
+            .min_depth(1)
+            .sort_by_file_name()
+            .into_iter();
+        let entries = walk
+            .filter_entry(|entry| !is_hidden(entry.file_name()))
+            .flatten();
         let row = |path: &Path| {
-            let size = self.find(path).filter(|_| is_mra(path))?.metadata().ok()?.len();
-            Some((path.strip_prefix(&self.root).ok()?.to_str()?.to_owned(), size))
+            let size = self
+                .find(path)
+                .filter(|_| is_mra(path))?
+                .metadata()
+                .ok()?
+                .len();
+            Some((
+                path.strip_prefix(&self.root).ok()?.to_str()?.to_owned(),
+                size,
+            ))
         };
         entries.filter_map(|entry| row(entry.path())).collect()
     }
@@ -151,12 +183,13 @@ impl Library {
     }
 
     async fn whole(&self, file: &Path) -> Result<(Arc<Model>, Stamp), Refusal> {
-        let stamp =
-            Stamp::of(file).ok_or_else(|| Refusal::Failed(format!("{} is not a file", file.display())))?;
+        let stamp = Stamp::of(file)
+            .ok_or_else(|| Refusal::Failed(format!("{} is not a file", file.display())))?;
         let (path, mut settings) = (file.to_owned(), self.settings.clone());
         settings.on_progress = Some(self.on_opening.clone());
-        let model =
-            self.remembered((file.to_owned(), stamp, Vec::new()), move || Model::open(path, &settings));
+        let model = self.remembered((file.to_owned(), stamp, Vec::new()), move || {
+            Model::open(path, &settings)
+        });
         Ok((model.await?, stamp))
     }
 
@@ -164,13 +197,18 @@ impl Library {
         if key.2.is_empty() {
             return Ok(whole);
         }
-        let resolution =
-            ResolutionFlags::from_arguments(&key.2).map_err(Refusal::Failed)?.resolution(Detail::Level(0));
+        let resolution = ResolutionFlags::from_arguments(&key.2)
+            .map_err(Refusal::Failed)?
+            .resolution(Detail::Level(0));
         // A glob that no longer matches is the owner's to mend, and its message quotes names.
         let copy = self.remembered(key, move || whole.share(&resolution)).await;
-        copy.map_err(
-            |refusal| if let Refusal::BadRequest(cause) = refusal { Refusal::Failed(cause) } else { refusal },
-        )
+        copy.map_err(|refusal| {
+            if let Refusal::BadRequest(cause) = refusal {
+                Refusal::Failed(cause)
+            } else {
+                refusal
+            }
+        })
     }
 
     /// Many requests for one model wait for one job.
@@ -179,9 +217,15 @@ impl Library {
         key: Key,
         make: impl FnOnce() -> Result<Model, Error> + Send + 'static,
     ) -> Result<Arc<Model>, Refusal> {
-        let cell =
-            self.open.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(key, Arc::default).clone();
-        cell.get_or_try_init(|| self.quick.run(|| make().map(Arc::new))).await.cloned()
+        let cell = self
+            .open
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .get_or_insert(key, Arc::default)
+            .clone();
+        cell.get_or_try_init(|| self.quick.run(|| make().map(Arc::new)))
+            .await
+            .cloned()
     }
 }
 

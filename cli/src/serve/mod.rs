@@ -66,51 +66,81 @@ pub struct ServeFlags {
 }
 
 fn listening_address(text: &str) -> Result<IpAddr, &'static str> {
-    let named = text.trim().eq_ignore_ascii_case("localhost").then_some(Ipv4Addr::LOCALHOST.into());
-    named.or(crate::http::address(text.trim())).ok_or("write an IP address, such as 127.0.0.1 or 0.0.0.0")
+    let named = text
+        .trim()
+        .eq_ignore_ascii_case("localhost")
+        .then_some(Ipv4Addr::LOCALHOST.into());
+    named
+        .or(crate::http::address(text.trim()))
+        .ok_or("write an IP address, such as 127.0.0.1 or 0.0.0.0")
 }
 
 fn host_name(text: &str) -> Result<String, &'static str> {
     let authority = text.trim().parse::<axum::http::uri::Authority>();
-    authority.map(|name| name.host().to_owned()).map_err(|_| "write a name alone, such as cad.example.com")
+    authority
+        .map(|name| name.host().to_owned())
+        .map_err(|_| "write a name alone, such as cad.example.com")
 }
 
 pub fn run(common: Common, flags: ServeFlags, in_browser: bool, settings: Settings) -> Result<()> {
-    let is_exposed = !flags.host.is_loopback() || !flags.allow_host.iter().all(|name| is_loopback(name));
+    let is_exposed =
+        !flags.host.is_loopback() || !flags.allow_host.iter().all(|name| is_loopback(name));
     ensure!(
         !is_exposed || flags.tokens.is_some() || flags.public,
         "others could reach this server: give --tokens FILE, or --public to let anyone have the models"
     );
     ensure!(!in_browser || pages::has_viewer(), "{}", pages::NO_VIEWER);
-    ensure!(!in_browser || flags.tokens.is_none(), "'view' opens no recipient's link: use 'serve --tokens'");
+    ensure!(
+        !in_browser || flags.tokens.is_none(),
+        "'view' opens no recipient's link: use 'serve --tokens'"
+    );
     let status = Status::new(common.voice.quiet);
     let settings = common.applied_to(settings);
     // Both queues of jobs, and some for reading files. Each thread holds on to megabytes of memory.
     let threads = 2 * settings.jobs + FILE_READERS;
     let server = Server {
-        hosts: Hosts { names: flags.allow_host, any_address: !flags.host.is_loopback() },
+        hosts: Hosts {
+            names: flags.allow_host,
+            any_address: !flags.host.is_loopback(),
+        },
         tokens: flags.tokens.map(Tokens::open).transpose()?,
         cap: flags.resolution.arguments(),
         library: Library::new(&common.model, settings, status.listener())?,
         quiet: common.voice.quiet,
     };
-    let address =
-        SocketAddr::new(flags.host, flags.port.unwrap_or(if in_browser { 0 } else { DEFAULT_PORT }));
-    let runtime =
-        tokio::runtime::Builder::new_multi_thread().enable_all().max_blocking_threads(threads).build()?;
+    let address = SocketAddr::new(
+        flags.host,
+        flags
+            .port
+            .unwrap_or(if in_browser { 0 } else { DEFAULT_PORT }),
+    );
+    let runtime = tokio::runtime::Builder::new_multi_thread()
+        .enable_all()
+        .max_blocking_threads(threads)
+        .build()?;
     runtime.block_on(async {
         let listener = TcpListener::bind(address).await;
-        let listener =
-            listener.map_err(|error| anyhow!("cannot listen on {address}: {error}; try another --port"))?;
+        let listener = listener
+            .map_err(|error| anyhow!("cannot listen on {address}: {error}; try another --port"))?;
         if let Some(file) = server.library.only_file() {
-            server.library.model(file, &server.cap).await.map_err(|refusal| anyhow!(refusal.cause()))?;
+            server
+                .library
+                .model(file, &server.cap)
+                .await
+                .map_err(|refusal| anyhow!(refusal.cause()))?;
         }
         let url = format!("http://{}/", reachable(listener.local_addr()?));
-        status.finish(&Vec::from_iter((!pages::has_viewer()).then(|| pages::NO_VIEWER.to_owned())));
+        status.finish(&Vec::from_iter(
+            (!pages::has_viewer()).then(|| pages::NO_VIEWER.to_owned()),
+        ));
         writeln!(
             stdout(),
             "{}",
-            if common.voice.json { json!({"url": url}).to_string() } else { url.clone() }
+            if common.voice.json {
+                json!({"url": url}).to_string()
+            } else {
+                url.clone()
+            }
         )?;
         if in_browser {
             std::thread::spawn(move || open_browser(&url));
@@ -131,8 +161,13 @@ fn reachable(mut address: SocketAddr) -> SocketAddr {
 }
 
 fn open_browser(url: &str) {
-    let chosen = std::env::var("BROWSER").ok().filter(|program| !program.is_empty());
-    if chosen.map_or_else(|| open::that(url), |program| open::with(url, program)).is_err() {
+    let chosen = std::env::var("BROWSER")
+        .ok()
+        .filter(|program| !program.is_empty());
+    if chosen
+        .map_or_else(|| open::that(url), |program| open::with(url, program))
+        .is_err()
+    {
         eprintln!("No browser could be started. Open {url} in one.");
     }
 }
@@ -151,7 +186,10 @@ async fn accept(listener: TcpListener, router: axum::Router) -> Result<()> {
             .timer(TokioTimer::new())
             .header_read_timeout(REQUEST_PATIENCE)
             .max_buf_size(MAX_HEADER_BYTES)
-            .serve_connection(TokioIo::new(stream), TowerToHyperService::new(router.clone()));
+            .serve_connection(
+                TokioIo::new(stream),
+                TowerToHyperService::new(router.clone()),
+            );
         tokio::spawn(async move {
             let _ = tokio::time::timeout(LONGEST_CONNECTION, connection).await;
             drop(place);

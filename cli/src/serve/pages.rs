@@ -18,7 +18,11 @@ macro_rules! embedded {
 }
 
 const SCRIPT: &[u8] = embedded!("app.js");
-const ESCAPED_IN_PATHS: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_');
+const ESCAPED_IN_PATHS: &AsciiSet = &NON_ALPHANUMERIC
+    .remove(b'/')
+    .remove(b'.')
+    .remove(b'-')
+    .remove(b'_');
 
 pub fn has_viewer() -> bool {
     !SCRIPT.is_empty()
@@ -38,15 +42,24 @@ pub fn file(name: &str, gzip: bool) -> Answer {
         return Ok(whole(content_type, packed, true));
     }
     let mut bytes = Vec::new();
-    GzDecoder::new(packed).read_to_end(&mut bytes).map_err(|_| Refusal::NotFound)?;
+    GzDecoder::new(packed)
+        .read_to_end(&mut bytes)
+        .map_err(|_| Refusal::NotFound)?;
     Ok(whole(content_type, bytes, false))
 }
 
 /// Sizes are left out where the server withholds detail.
 pub fn list(models: &[(String, u64)], with_sizes: bool) -> Html<String> {
     let row = |(path, size): &(String, u64)| {
-        let (link, name) = (utf8_percent_encode(path, ESCAPED_IN_PATHS), html_escape::encode_text(path));
-        let size = if with_sizes { DecimalBytes(*size).to_string() } else { String::new() };
+        let (link, name) = (
+            utf8_percent_encode(path, ESCAPED_IN_PATHS),
+            html_escape::encode_text(path),
+        );
+        let size = if with_sizes {
+            DecimalBytes(*size).to_string()
+        } else {
+            String::new()
+        };
         format!(
             r#"<li><a href="./{link}/">{name}</a><span>{size}</span><a href="./{link}">Download</a></li>"#
         )

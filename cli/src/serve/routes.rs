@@ -35,7 +35,10 @@ const ON_EVERY_ANSWER: [(HeaderName, &str); 5] = [
     (header::REFERRER_POLICY, "no-referrer"),
     (header::CACHE_CONTROL, "private, no-cache"),
     (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
-    (HeaderName::from_static("cross-origin-resource-policy"), "same-origin"),
+    (
+        HeaderName::from_static("cross-origin-resource-policy"),
+        "same-origin",
+    ),
 ];
 
 pub struct Server {
@@ -82,14 +85,33 @@ async fn route(server: &Arc<Server>, request: Request) -> Answer {
         return Err(Refusal::WrongMethod);
     }
     let decoded = |segment| percent_decode_str(segment).decode_utf8_lossy().into_owned();
-    let path: Vec<_> = request.uri().path().split('/').skip(1).map(decoded).collect();
-    let (library, visit) = (&server.library, |model, token| Visit { server: server.clone(), model, token });
+    let path: Vec<_> = request
+        .uri()
+        .path()
+        .split('/')
+        .skip(1)
+        .map(decoded)
+        .collect();
+    let (library, visit) = (&server.library, |model, token| Visit {
+        server: server.clone(),
+        model,
+        token,
+    });
 
     if let Some(tokens) = &server.tokens {
-        let [prefix, token, rest @ ..] = &path[..] else { return Err(Refusal::NoSuchLink) };
-        let grant = tokens.grant(token).filter(|_| prefix == LINK_PREFIX).ok_or(Refusal::NoSuchLink)?;
-        let outside =
-            || Refusal::Failed(format!("a token names {}, which is not served", grant.model.display()));
+        let [prefix, token, rest @ ..] = &path[..] else {
+            return Err(Refusal::NoSuchLink);
+        };
+        let grant = tokens
+            .grant(token)
+            .filter(|_| prefix == LINK_PREFIX)
+            .ok_or(Refusal::NoSuchLink)?;
+        let outside = || {
+            Refusal::Failed(format!(
+                "a token names {}, which is not served",
+                grant.model.display()
+            ))
+        };
         let file = library.find(&grant.model).ok_or_else(outside)?;
         let model = match &grant.fingerprint {
             Some(fingerprint) => library.pinned(file, &grant.resolution, fingerprint).await?,
@@ -98,12 +120,16 @@ async fn route(server: &Arc<Server>, request: Request) -> Answer {
         if rest.is_empty() {
             return Ok(Redirect::temporary(&format!("./{token}/")).into_response());
         }
-        return visit(model, Some(token.clone())).answer(rest, request).await;
+        return visit(model, Some(token.clone()))
+            .answer(rest, request)
+            .await;
     }
     let mut ends = (1..=path.len()).filter(|&end| is_mra(path[end - 1].as_ref()));
     let named = ends.find_map(|end| Some((library.named(&path[..end])?, end)));
     if let Some((file, end)) = named.or(library.only_file().map(|file| (file, 0))) {
-        return visit(library.model(file, &server.cap).await?, None).answer(&path[end..], request).await;
+        return visit(library.model(file, &server.cap).await?, None)
+            .answer(&path[end..], request)
+            .await;
     }
     match &path.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         [""] => {
@@ -118,26 +144,38 @@ async fn route(server: &Arc<Server>, request: Request) -> Answer {
 
 impl Visit {
     async fn answer(self, rest: &[String], request: Request) -> Answer {
-        let (gzip, is_post) = (takes_gzip(request.headers()), request.method() == Method::POST);
+        let (gzip, is_post) = (
+            takes_gzip(request.headers()),
+            request.method() == Method::POST,
+        );
         let json = |value: serde_json::Value| Ok(value.to_string().into_bytes());
-        match (is_post, &rest.iter().map(String::as_str).collect::<Vec<_>>()[..]) {
+        match (
+            is_post,
+            &rest.iter().map(String::as_str).collect::<Vec<_>>()[..],
+        ) {
             (false, [] | [MODEL_FILE]) => Ok(self.file(request.headers())),
             (false, [""]) => pages::file("index.html", gzip),
             (false, ["viewer", "tree"]) => {
-                self.made(JSON, gzip, move |model| json(display::tree(model))).await
+                self.made(JSON, gzip, move |model| json(display::tree(model)))
+                    .await
             }
             (false, ["viewer", "levels"]) => {
-                self.made(JSON, gzip, move |model| json(display::levels(model))).await
+                self.made(JSON, gzip, move |model| json(display::levels(model)))
+                    .await
             }
             (false, ["viewer", "coarsest"]) => self.made(BINARY, gzip, display::coarsest).await,
             (false, ["viewer", name]) => pages::file(name, gzip),
             (true, ["viewer", "meshes"]) => {
                 let wants: Vec<_> = body(request).await?;
-                self.made(BINARY, gzip, move |model| display::meshes(model, &wants)).await
+                self.made(BINARY, gzip, move |model| display::meshes(model, &wants))
+                    .await
             }
             (true, ["viewer", "feature"]) => {
                 let (part, index) = body(request).await?;
-                self.made(BINARY, gzip, move |model| display::feature(model, part, index)).await
+                self.made(BINARY, gzip, move |model| {
+                    display::feature(model, part, index)
+                })
+                .await
             }
             (true, ["viewer", "step"]) => self.step(body(request).await?).await,
             _ => Err(Refusal::NotFound),
@@ -151,14 +189,20 @@ impl Visit {
         make: impl FnOnce(&Model) -> Result<Vec<u8>, Error> + Send + 'static,
     ) -> Answer {
         let model = self.model;
-        self.server.library.quick.run(move || Ok(answer::compressed(content_type, make(&model)?, gzip))).await
+        self.server
+            .library
+            .quick
+            .run(move || Ok(answer::compressed(content_type, make(&model)?, gzip)))
+            .await
     }
 
     /// A token that ends also ends its downloads.
     fn is_still_allowed(&self) -> io::Result<()> {
         let pair = self.server.tokens.as_ref().zip(self.token.as_ref());
         let allowed = pair.is_none_or(|(tokens, token)| tokens.grant(token).is_some());
-        allowed.then_some(()).ok_or_else(|| io::ErrorKind::PermissionDenied.into())
+        allowed
+            .then_some(())
+            .ok_or_else(|| io::ErrorKind::PermissionDenied.into())
     }
 
     fn file(self, headers: &HeaderMap) -> Response {
@@ -171,21 +215,41 @@ impl Visit {
 
     async fn step(self, shown: Shown) -> Answer {
         let whole = Resolution::new(Detail::Level(shown.level)).or_finest();
-        let resolution = shown.exceptions.into_iter().fold(whole, |all, (path, full)| all.single(path, full));
-        let failed = |error: io::Error| Refusal::Failed(format!("cannot write a STEP download: {error}"));
-        let folder = tempfile::Builder::new().prefix("brepress-").tempdir().map_err(failed)?;
+        let resolution = shown
+            .exceptions
+            .into_iter()
+            .fold(whole, |all, (path, full)| all.single(path, full));
+        let failed =
+            |error: io::Error| Refusal::Failed(format!("cannot write a STEP download: {error}"));
+        let folder = tempfile::Builder::new()
+            .prefix("brepress-")
+            .tempdir()
+            .map_err(failed)?;
         let (model, settings) = (self.model.clone(), self.server.library.settings.clone());
         let export = move || {
             let path = folder.path().join("model.step");
             // The open file outlives its folder.
-            model.select(&resolution)?.export(&path, &settings).map(|()| std::fs::File::open(path))
+            model
+                .select(&resolution)?
+                .export(&path, &settings)
+                .map(|()| std::fs::File::open(path))
         };
-        let file = self.server.library.kernel.run(export).await?.map_err(failed)?;
-        Ok(answer::streamed("model/step", 0..file.metadata().map_err(failed)?.len(), move |range| {
-            self.is_still_allowed()?;
-            let mut bytes = vec![0; (range.end - range.start) as usize];
-            file.read_exact_at(&mut bytes, range.start).map(|()| bytes)
-        }))
+        let file = self
+            .server
+            .library
+            .kernel
+            .run(export)
+            .await?
+            .map_err(failed)?;
+        Ok(answer::streamed(
+            "model/step",
+            0..file.metadata().map_err(failed)?.len(),
+            move |range| {
+                self.is_still_allowed()?;
+                let mut bytes = vec![0; (range.end - range.start) as usize];
+                file.read_exact_at(&mut bytes, range.start).map(|()| bytes)
+            },
+        ))
     }
 }
 
@@ -194,9 +258,11 @@ async fn body<T: DeserializeOwned>(request: Request) -> Result<T, Refusal> {
     if text_of(request.headers(), header::CONTENT_TYPE) != Some(JSON) {
         return Err(Refusal::BadRequest(format!("the request must be {JSON}")));
     }
-    let bytes =
-        tokio::time::timeout(REQUEST_PATIENCE, axum::body::to_bytes(request.into_body(), MAX_BODY_BYTES))
-            .await;
+    let bytes = tokio::time::timeout(
+        REQUEST_PATIENCE,
+        axum::body::to_bytes(request.into_body(), MAX_BODY_BYTES),
+    )
+    .await;
     let bytes = bytes.ok().and_then(Result::ok).ok_or(Refusal::TooLarge)?;
     serde_json::from_slice(&bytes).map_err(|error| Refusal::BadRequest(error.to_string()))
 }

@@ -23,7 +23,12 @@ pub struct SimilarFlags {
     #[arg(long, value_name = "NAME", conflicts_with = "duplicates")]
     part: Option<String>,
     /// How many matches to list
-    #[arg(long, value_name = "N", default_value_t = 10, conflicts_with = "duplicates")]
+    #[arg(
+        long,
+        value_name = "N",
+        default_value_t = 10,
+        conflicts_with = "duplicates"
+    )]
     top: usize,
     /// Group the identical and near-identical parts of the folder or assembly, instead of searching
     #[arg(long)]
@@ -56,7 +61,8 @@ fn score(text: &str) -> Result<f64, &'static str> {
 }
 
 fn caches() -> Result<PathBuf> {
-    crate::cache_folder().ok_or_else(|| anyhow!("there is no folder for the index: set XDG_CACHE_HOME"))
+    crate::cache_folder()
+        .ok_or_else(|| anyhow!("there is no folder for the index: set XDG_CACHE_HOME"))
 }
 
 fn described(
@@ -95,7 +101,9 @@ fn table(title: &str, matches: &[Match]) -> String {
 
 impl CompareFlags {
     fn check(&self) -> Result<()> {
-        let Some(path) = &self.html else { return Ok(()) };
+        let Some(path) = &self.html else {
+            return Ok(());
+        };
         ensure!(
             ends_in(path, &["html", "htm"]),
             "cannot write {}: a page is written as .html",
@@ -105,7 +113,9 @@ impl CompareFlags {
     }
 
     fn write(&self, title: &str, groups: &[Vec<Card>]) -> Result<()> {
-        self.html.as_ref().map_or(Ok(()), |path| page::write(path, title, groups))
+        self.html
+            .as_ref()
+            .map_or(Ok(()), |path| page::write(path, title, groups))
     }
 }
 
@@ -119,20 +129,31 @@ impl Run {
         let (root, start) = (flags.library.as_ref().unwrap_or(model), Instant::now());
         let library = Library::open(root, caches()?, &self.settings)?;
         let skipped = Vec::from_iter(library.skipped().iter().map(ToString::to_string));
-        warnings.extend(skipped.iter().map(|error| format!("{error}; it is skipped")));
-        warnings.extend((library.parts() == 0).then(|| format!("{} holds no parts", root.display())));
+        warnings.extend(
+            skipped
+                .iter()
+                .map(|error| format!("{error}; it is skipped")),
+        );
+        warnings
+            .extend((library.parts() == 0).then(|| format!("{} holds no parts", root.display())));
         let mut json = json!({"parts": library.parts(), "files_read": library.files_read(), "skipped": skipped, "index_seconds": start.elapsed().as_secs_f64()});
 
         let start = Instant::now();
         let text = if let Some(query) = query {
             let mut matches = library.search(&query, flags.top, flags.how.any_scale)?;
             matches.retain(|found| found.comparison.score >= flags.min_score.unwrap_or(0.0));
-            (json["search_seconds"], json["part"], json["matches"]) =
-                (json!(start.elapsed().as_secs_f64()), json!(query.name()), json!(matches));
+            (json["search_seconds"], json["part"], json["matches"]) = (
+                json!(start.elapsed().as_secs_f64()),
+                json!(query.name()),
+                json!(matches),
+            );
             let title = format!("Parts like {}", query.name());
             flags.how.write(
                 &title,
-                &[[Card::query(&query, model)].into_iter().chain(matches.iter().map(Card::of)).collect()],
+                &[[Card::query(&query, model)]
+                    .into_iter()
+                    .chain(matches.iter().map(Card::of))
+                    .collect()],
             )?;
             format!(
                 "Parts searched: {}. Matches: {}.\n{}",
@@ -141,14 +162,22 @@ impl Run {
                 table(&title, &matches)
             )
         } else {
-            let groups =
-                library.duplicates(flags.min_score.unwrap_or(NEAR_IDENTICAL), flags.how.any_scale)?;
+            let groups = library.duplicates(
+                flags.min_score.unwrap_or(NEAR_IDENTICAL),
+                flags.how.any_scale,
+            )?;
             json["groups"] = json!(groups);
             flags.how.write(
                 "Duplicates",
-                &Vec::from_iter(groups.iter().map(|group| group.iter().map(Card::of).collect())),
+                &Vec::from_iter(
+                    groups
+                        .iter()
+                        .map(|group| group.iter().map(Card::of).collect()),
+                ),
             )?;
-            let tables = groups.iter().map(|group| table(&format!("Like {}", group[0].part), group));
+            let tables = groups
+                .iter()
+                .map(|group| table(&format!("Like {}", group[0].part), group));
             format!(
                 "Parts searched: {}. Groups: {}.\n{}",
                 library.parts(),
@@ -167,16 +196,29 @@ impl Run {
         let comparison = first.compare(&second, how.any_scale);
         let cards = vec![
             Card::query(&first, &self.common.model),
-            Card { comparison: Some(&comparison), ..Card::query(&second, other) },
+            Card {
+                comparison: Some(&comparison),
+                ..Card::query(&second, other)
+            },
         ];
-        how.write(&format!("{} beside {}", second.name(), first.name()), &[cards])?;
+        how.write(
+            &format!("{} beside {}", second.name(), first.name()),
+            &[cards],
+        )?;
         let mut json = json!(comparison);
         json["parts"] = json!([first.name(), second.name()]);
-        let heading = printable(&format!("{} beside {}", other.display(), self.common.model.display()));
+        let heading = printable(&format!(
+            "{} beside {}",
+            other.display(),
+            self.common.model.display()
+        ));
         self.finish(
             &warnings,
             json,
-            &format!("{heading}: score {:.3}\n{}\n", comparison.score, comparison.explanation),
+            &format!(
+                "{heading}: score {:.3}\n{}\n",
+                comparison.score, comparison.explanation
+            ),
         )
     }
 }

@@ -44,24 +44,34 @@ impl<'a> Card<'a> {
     }
 
     fn html(&self) -> String {
-        let score =
-            self.comparison.map(|comparison| format!("<b>{:.3}</b>", comparison.score)).unwrap_or_default();
-        let phrases = self.comparison.into_iter().flat_map(|comparison| comparison.explanation.split("; "));
+        let score = self
+            .comparison
+            .map(|comparison| format!("<b>{:.3}</b>", comparison.score))
+            .unwrap_or_default();
+        let phrases = self
+            .comparison
+            .into_iter()
+            .flat_map(|comparison| comparison.explanation.split("; "));
         format!(
             r#"<article><img alt="" src="data:image/png;base64,{}"><h2>{score}{}</h2><small>{}</small><ul>{}</ul></article>"#,
             BASE64_STANDARD.encode(self.thumbnail),
             encode_text(self.part),
             encode_text(&self.file),
-            phrases.map(|phrase| format!("<li>{}</li>", encode_text(phrase))).collect::<String>(),
+            phrases
+                .map(|phrase| format!("<li>{}</li>", encode_text(phrase)))
+                .collect::<String>(),
         )
     }
 }
 
 /// The first card of each group is what the others are compared with.
 pub fn write(path: &Path, title: &str, groups: &[Vec<Card>]) -> Result<()> {
-    let sections = groups
-        .iter()
-        .map(|cards| format!("<section>{}</section>\n", cards.iter().map(Card::html).collect::<String>()));
+    let sections = groups.iter().map(|cards| {
+        format!(
+            "<section>{}</section>\n",
+            cards.iter().map(Card::html).collect::<String>()
+        )
+    });
     let (title, sections) = (encode_text(title), sections.collect::<String>());
     let page = format!(
         "<!doctype html>\n<html lang=en><meta charset=utf-8><title>{title}</title>\n<style>{STYLE}</style>\n<h1>{title}</h1>\n{sections}"

@@ -70,18 +70,33 @@ pub struct TokenFile {
 
 fn expiry(text: &str) -> Result<SystemTime, &'static str> {
     let text = text.trim();
-    let span = humantime::parse_duration(text).ok().and_then(|span| SystemTime::now().checked_add(span));
+    let span = humantime::parse_duration(text)
+        .ok()
+        .and_then(|span| SystemTime::now().checked_add(span));
     let date = || {
-        humantime::parse_rfc3339_weak(text).or(humantime::parse_rfc3339(&format!("{text}T00:00:00Z"))).ok()
+        humantime::parse_rfc3339_weak(text)
+            .or(humantime::parse_rfc3339(&format!("{text}T00:00:00Z")))
+            .ok()
     };
-    let time = span.or_else(date).filter(|&time| time < UNIX_EPOCH + LATEST);
+    let time = span
+        .or_else(date)
+        .filter(|&time| time < UNIX_EPOCH + LATEST);
     let time = time.ok_or("write a span, such as 7d or 12h, or a date, such as 2030-01-31")?;
-    (time > SystemTime::now()).then_some(time).ok_or("that time has passed")
+    (time > SystemTime::now())
+        .then_some(time)
+        .ok_or("that time has passed")
 }
 
 pub fn run(command: TokenCommand, settings: &Settings) -> Result<()> {
     match command {
-        TokenCommand::Add { model, file, name, expires, url, resolution } => {
+        TokenCommand::Add {
+            model,
+            file,
+            name,
+            expires,
+            url,
+            resolution,
+        } => {
             let opened = Model::open(&model, settings)?;
             let cap = resolution.resolution(Detail::Level(0));
             opened.share(&cap)?;
@@ -95,7 +110,10 @@ pub fn run(command: TokenCommand, settings: &Settings) -> Result<()> {
                 fingerprint: resolution.names_a_level().then(|| opened.fingerprint()),
                 expires: expires.map(|time| humantime::format_rfc3339_seconds(time).to_string()),
             };
-            let link = format!("{}/{LINK_PREFIX}/{token}/", url.to_string().trim_end_matches('/'));
+            let link = format!(
+                "{}/{LINK_PREFIX}/{token}/",
+                url.to_string().trim_end_matches('/')
+            );
             let mut json = described(&grant);
             (json["token"], json["url"]) = (json!(token), json!(link));
             Store::edit(&file.tokens, |store| {
@@ -104,7 +122,9 @@ pub fn run(command: TokenCommand, settings: &Settings) -> Result<()> {
             })?;
             print_result(file.json, &json, &(link + "\n"))
         }
-        TokenCommand::List { file } => show("Tokens", &Store::read(&file.tokens)?.tokens, file.json),
+        TokenCommand::List { file } => {
+            show("Tokens", &Store::read(&file.tokens)?.tokens, file.json)
+        }
         TokenCommand::Revoke { which, file } => {
             let revoked = Store::edit(&file.tokens, |store| {
                 let chosen = |grant: &mut Grant| grant.id() == which || grant.name == which;
@@ -147,12 +167,28 @@ fn described(grant: &Grant) -> Value {
 
 fn show(title: &str, grants: &[Grant], as_json: bool) -> Result<()> {
     let row = |grant: &Grant| {
-        let detail = if grant.resolution.is_empty() { "all".into() } else { grant.resolution.join(" ") };
-        let ends = if grant.has_expired() { "expired" } else { grant.expires.as_deref().unwrap_or("never") };
-        vec![grant.id().into(), grant.name.clone(), grant.model.to_string_lossy().into(), detail, ends.into()]
+        let detail = if grant.resolution.is_empty() {
+            "all".into()
+        } else {
+            grant.resolution.join(" ")
+        };
+        let ends = if grant.has_expired() {
+            "expired"
+        } else {
+            grant.expires.as_deref().unwrap_or("never")
+        };
+        vec![
+            grant.id().into(),
+            grant.name.clone(),
+            grant.model.to_string_lossy().into(),
+            detail,
+            ends.into(),
+        ]
     };
-    let table =
-        tables::table(&["id", "name", "model", "detail", "expires"], grants.iter().map(row).collect());
+    let table = tables::table(
+        &["id", "name", "model", "detail", "expires"],
+        grants.iter().map(row).collect(),
+    );
     print_result(
         as_json,
         &json!({"tokens": Vec::from_iter(grants.iter().map(described))}),

@@ -46,7 +46,9 @@ pub fn hash(token: &str) -> String {
 }
 
 pub fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."))
+    path.parent()
+        .filter(|folder| *folder != Path::new(""))
+        .unwrap_or(Path::new("."))
 }
 
 impl Grant {
@@ -55,7 +57,8 @@ impl Grant {
     }
 
     pub fn has_expired(&self) -> bool {
-        let passed = |text: &str| !humantime::parse_rfc3339(text).is_ok_and(|time| time > SystemTime::now());
+        let passed =
+            |text: &str| !humantime::parse_rfc3339(text).is_ok_and(|time| time > SystemTime::now());
         self.expires.as_deref().is_some_and(passed)
     }
 }
@@ -64,9 +67,15 @@ impl Store {
     pub fn read(path: &Path) -> Result<Self> {
         let parse = || {
             let text = fs::read_to_string(path)?;
-            let value: serde_json::Value = serde_json::from_str(text.trim_start_matches('\u{feff}'))?;
-            let version = value["version"].as_u64().ok_or_else(|| anyhow!("it is not a file of tokens"))?;
-            ensure!(version == VERSION, "it has format version {version}, which this brepress does not know");
+            let value: serde_json::Value =
+                serde_json::from_str(text.trim_start_matches('\u{feff}'))?;
+            let version = value["version"]
+                .as_u64()
+                .ok_or_else(|| anyhow!("it is not a file of tokens"))?;
+            ensure!(
+                version == VERSION,
+                "it has format version {version}, which this brepress does not know"
+            );
             let store: Self = serde_json::from_value(value)?;
             for time in store.tokens.iter().flat_map(|grant| &grant.expires) {
                 humantime::parse_rfc3339(time)
@@ -79,23 +88,35 @@ impl Store {
 
     /// Changes the file whole or not at all, and one process at a time. A new file is private.
     pub fn edit<T>(path: &Path, change: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let unwritable = |error: std::io::Error| anyhow!("cannot write {}: {}", path.display(), error.kind());
+        let unwritable =
+            |error: std::io::Error| anyhow!("cannot write {}: {}", path.display(), error.kind());
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
         // The file is replaced, so the lock is on its folder.
         let folder = File::open(folder_of(&target)).map_err(unwritable)?;
         folder.lock().map_err(unwritable)?;
         let (mut store, permissions) = match fs::metadata(path) {
-            Err(error) if error.kind() == ErrorKind::NotFound => {
-                (Self { version: VERSION, tokens: Vec::new() }, None)
-            }
-            existing => (Self::read(path)?, existing.ok().map(|file| file.permissions())),
+            Err(error) if error.kind() == ErrorKind::NotFound => (
+                Self {
+                    version: VERSION,
+                    tokens: Vec::new(),
+                },
+                None,
+            ),
+            existing => (
+                Self::read(path)?,
+                existing.ok().map(|file| file.permissions()),
+            ),
         };
         let result = change(&mut store)?;
         let text = serde_json::to_string_pretty(&store)? + "\n";
         let write = || {
-            let mut draft = tempfile::Builder::new().prefix(".brepress-").tempfile_in(folder_of(&target))?;
+            let mut draft = tempfile::Builder::new()
+                .prefix(".brepress-")
+                .tempfile_in(folder_of(&target))?;
             draft.write_all(text.as_bytes())?;
-            permissions.map_or(Ok(()), |permissions| draft.as_file().set_permissions(permissions))?;
+            permissions.map_or(Ok(()), |permissions| {
+                draft.as_file().set_permissions(permissions)
+            })?;
             draft.as_file().sync_all()?;
             Ok(draft.persist(&target)?)
         };

@@ -167,8 +167,16 @@ mod bridge {
 
         fn sew(shape: &TopoDS_Shape, gap: f64) -> Result<UniquePtr<TopoDS_Shape>>;
         fn enclose(faces: &TopoDS_Shape, gap: f64) -> Result<UniquePtr<TopoDS_Shape>>;
-        fn split(shape: &TopoDS_Shape, more: &TopoDS_Shape, gap: f64) -> Result<UniquePtr<TopoDS_Shape>>;
-        fn cells(shape: &TopoDS_Shape, more: &TopoDS_Shape, gap: f64) -> Result<UniquePtr<TopoDS_Shape>>;
+        fn split(
+            shape: &TopoDS_Shape,
+            more: &TopoDS_Shape,
+            gap: f64,
+        ) -> Result<UniquePtr<TopoDS_Shape>>;
+        fn cells(
+            shape: &TopoDS_Shape,
+            more: &TopoDS_Shape,
+            gap: f64,
+        ) -> Result<UniquePtr<TopoDS_Shape>>;
         fn merge(shape: &TopoDS_Shape) -> Result<UniquePtr<TopoDS_Shape>>;
         fn thicken(face: &TopoDS_Shape, thickness: f64) -> Result<UniquePtr<TopoDS_Shape>>;
     }

@@ -5,6 +5,7 @@
 //! since the kernel races even on unrelated shapes.
 
 mod ffi;
+mod flat;
 mod shape;
 
 use std::os::unix::ffi::OsStrExt;
@@ -12,9 +13,10 @@ use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
 pub use ffi::{
-    Boolean, FlatBody, FlatCoedge, FlatDocument, FlatEdge, FlatFace, FlatInstance, FlatLoop, FlatProduct,
-    FlatVertex, Format, Inertia, Measures,
+    Boolean, FlatBody, FlatCoedge, FlatDocument, FlatEdge, FlatFace, FlatInstance, FlatLoop,
+    FlatProduct, FlatVertex, Format, Inertia, Measures,
 };
+pub use flat::{KernelBody, pack_colour, rows, unpack_colour};
 pub use shape::Shape;
 
 /// What the kernel said when it gave up.

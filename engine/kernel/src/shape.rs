@@ -90,7 +90,9 @@ impl Shape {
     /// Several shapes side by side, as one.
     pub fn gathered<'a>(shapes: impl IntoIterator<Item = &'a Self>) -> Result<Self> {
         let mut whole = make(ffi::compound)?;
-        shapes.into_iter().try_for_each(|shape| call(|| ffi::add(whole.0.pin_mut(), &shape.0)))?;
+        shapes
+            .into_iter()
+            .try_for_each(|shape| call(|| ffi::add(whole.0.pin_mut(), &shape.0)))?;
         Ok(whole)
     }
 
@@ -143,6 +145,10 @@ impl Shape {
 
     fn edges_where(&self, pick: impl Fn([f64; 3]) -> bool) -> Result<Vec<u32>> {
         let middles = call(|| ffi::edge_middles(&self.0))?;
-        Ok((0..).zip(middles.as_chunks().0).filter(|(_, middle)| pick(**middle)).map(|(i, _)| i).collect())
+        Ok((0..)
+            .zip(middles.as_chunks().0)
+            .filter(|(_, middle)| pick(**middle))
+            .map(|(i, _)| i)
+            .collect())
     }
 }

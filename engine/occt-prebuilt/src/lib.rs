@@ -20,10 +20,20 @@ pub fn occt_path() -> PathBuf {
 pub fn build_occt() {
     println!("cargo:rerun-if-env-changed=OCCT_ROOT");
     if env::var_os("OCCT_ROOT").is_none() {
-        install(OCCT_FOLDER, include_str!("../occt.txt"), "--prefix", add_library_links);
+        install(
+            OCCT_FOLDER,
+            include_str!("../occt.txt"),
+            "--prefix",
+            add_library_links,
+        );
     }
     if env::var_os("CMAKE").is_none() && !has_cmake_3() {
-        let folder = install(CMAKE_FOLDER, include_str!("../cmake.txt"), "--target", |_| ());
+        let folder = install(
+            CMAKE_FOLDER,
+            include_str!("../cmake.txt"),
+            "--target",
+            |_| (),
+        );
         // SAFETY: build scripts call this before they start any thread.
         #[allow(unsafe_code)]
         unsafe {
@@ -37,13 +47,22 @@ pub fn link_run_path() {
     println!("cargo:rerun-if-env-changed=OCCT_ROOT");
     // The libraries have no run path of their own, and only the old tag passes ours on to them.
     // A release archive has them beside the program.
-    let folders = format!("$ORIGIN/../lib/brepress:{}", occt_path().join("lib").display());
+    let folders = format!(
+        "$ORIGIN/../lib/brepress:{}",
+        occt_path().join("lib").display()
+    );
     println!("cargo:rustc-link-arg=-Wl,--disable-new-dtags,-rpath,{folders}");
 }
 
 fn data_folder() -> PathBuf {
-    let home = || env::home_dir().expect("no home folder: set OCCT_ROOT").join(".local/share");
-    env::var_os("XDG_DATA_HOME").map_or_else(home, PathBuf::from).join("brepress")
+    let home = || {
+        env::home_dir()
+            .expect("no home folder: set OCCT_ROOT")
+            .join(".local/share")
+    };
+    env::var_os("XDG_DATA_HOME")
+        .map_or_else(home, PathBuf::from)
+        .join("brepress")
 }
 
 /// CMake 4 refuses the old project file in `opencascade-sys`.
@@ -67,7 +86,15 @@ fn install(name: &str, requirements: &str, layout: &str, finish: fn(&Path)) -> P
     }
     fs::write(&list, requirements).expect("cannot write the requirements");
     let installed = Command::new("python3")
-        .args(["-m", "pip", "install", "--quiet", "--no-deps", "--ignore-installed", "--require-hashes"])
+        .args([
+            "-m",
+            "pip",
+            "install",
+            "--quiet",
+            "--no-deps",
+            "--ignore-installed",
+            "--require-hashes",
+        ])
         .arg("-r")
         .arg(&list)
         .arg(layout)
@@ -79,7 +106,9 @@ fn install(name: &str, requirements: &str, layout: &str, finish: fn(&Path)) -> P
          or OCCT_ROOT set to an OpenCASCADE 7.8 installation and CMake 3 on the PATH"
     );
     // Debian's pip puts a prefix's files one folder down.
-    let root = Some(staging.join("local")).filter(|local| local.exists()).unwrap_or(staging);
+    let root = Some(staging.join("local"))
+        .filter(|local| local.exists())
+        .unwrap_or(staging);
     finish(&root);
     fs::rename(&root, &folder).expect("cannot move the installation into place");
     folder
@@ -88,9 +117,14 @@ fn install(name: &str, requirements: &str, layout: &str, finish: fn(&Path)) -> P
 /// Wheels cannot hold the links that the linker and the loader look for.
 fn add_library_links(root: &Path) {
     let libraries = root.join("lib");
-    for entry in fs::read_dir(&libraries).expect("the wheel has no lib folder").flatten() {
+    for entry in fs::read_dir(&libraries)
+        .expect("the wheel has no lib folder")
+        .flatten()
+    {
         let file = entry.file_name().to_string_lossy().into_owned();
-        let Some(stem) = file.strip_suffix(".so.7.8.1") else { continue };
+        let Some(stem) = file.strip_suffix(".so.7.8.1") else {
+            continue;
+        };
         for ending in ["so", "so.7.8"] {
             let link = libraries.join(format!("{stem}.{ending}"));
             if !link.exists() {

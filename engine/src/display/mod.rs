@@ -5,8 +5,8 @@ mod outline;
 
 use rayon::prelude::*;
 
-use crate::reduce::Recipe;
 use crate::{Error, Model};
+use brepress_features::reduce::Recipe;
 
 /// One answer stops growing at about this many facets. The viewer asks again for the rest.
 const FACETS_PER_ANSWER: i64 = 400_000;
@@ -32,7 +32,7 @@ pub fn levels(model: &Model) -> serde_json::Value {
 /// Frames for the coarsest bodies of the first parts.
 pub fn coarsest(model: &Model) -> Result<Vec<u8>, Error> {
     let parts = model.archive.catalogue.parts.iter().enumerate();
-    let want = |(part, entry): (_, &crate::assembly::PartEntry)| Want {
+    let want = |(part, entry): (_, &brepress_model::assembly::PartEntry)| Want {
         part,
         removed: entry.features.len(),
         held: None,
@@ -45,19 +45,37 @@ pub fn meshes(model: &Model, wants: &[Want]) -> Result<Vec<u8>, Error> {
     let (archive, mut facets, mut taken) = (&model.archive, 0_i64, 0);
     for want in wants {
         check(model, want.part, want.removed)?;
-        want.held.map_or(Ok(()), |held| check(model, want.part, held))?;
+        want.held
+            .map_or(Ok(()), |held| check(model, want.part, held))?;
         if facets < FACETS_PER_ANSWER {
-            facets =
-                facets.saturating_add(archive.catalogue.parts[want.part].counts(want.removed).facets.max(1));
+            facets = facets.saturating_add(
+                archive.catalogue.parts[want.part]
+                    .counts(want.removed)
+                    .facets
+                    .max(1),
+            );
             taken += 1;
         }
     }
     let frame = |&want: &Want| {
-        let held = want.held.map(|held| archive.body(want.part, held)).transpose()?.unwrap_or_default();
+        let held = want
+            .held
+            .map(|held| archive.body(want.part, held))
+            .transpose()?
+            .unwrap_or_default();
         let quality = archive.catalogue.parts[want.part].quality;
-        Ok(frames::change(want, &held, &archive.body(want.part, want.removed)?, quality))
+        Ok(frames::change(
+            want,
+            &held,
+            &archive.body(want.part, want.removed)?,
+            quality,
+        ))
     };
-    Ok(wants[..taken].par_iter().map(frame).collect::<Result<Vec<_>, Error>>()?.concat())
+    Ok(wants[..taken]
+        .par_iter()
+        .map(frame)
+        .collect::<Result<Vec<_>, Error>>()?
+        .concat())
 }
 
 /// One frame with the faces of a feature, as they are just before it is removed.
@@ -66,14 +84,30 @@ pub fn feature(model: &Model, part: usize, index: usize) -> Result<Vec<u8>, Erro
     check(model, part, index + 1)?;
     let archive = &model.archive;
     let record = archive.records(part, index)?.pop();
-    let faces = record.iter().flat_map(|record| &record.recipes).flat_map(Recipe::faces).copied().collect();
-    let want = Want { part, removed: index, held: None };
-    Ok(frames::faces(want, &archive.body(part, index)?, &faces, archive.catalogue.parts[part].quality))
+    let faces = record
+        .iter()
+        .flat_map(|record| &record.recipes)
+        .flat_map(Recipe::faces)
+        .copied()
+        .collect();
+    let want = Want {
+        part,
+        removed: index,
+        held: None,
+    };
+    Ok(frames::faces(
+        want,
+        &archive.body(part, index)?,
+        &faces,
+        archive.catalogue.parts[part].quality,
+    ))
 }
 
 fn check(model: &Model, part: usize, removed: usize) -> Result<(), Error> {
     let entry = model.archive.catalogue.parts.get(part);
-    let held =
-        entry.is_some_and(|entry| (model.archive.missing(part)..=entry.features.len()).contains(&removed));
-    held.then_some(()).ok_or_else(|| Error::Request(format!("part {part} has no resolution {removed}")))
+    let held = entry.is_some_and(|entry| {
+        (model.archive.missing(part)..=entry.features.len()).contains(&removed)
+    });
+    held.then_some(())
+        .ok_or_else(|| Error::Request(format!("part {part} has no resolution {removed}")))
 }

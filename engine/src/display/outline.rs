@@ -2,9 +2,9 @@
 
 use serde_json::{Value, json};
 
-use crate::assembly::{Content, Instance, Product};
-use crate::reduce::Feature;
-use crate::store::Archive;
+use brepress_features::reduce::Feature;
+use brepress_model::assembly::{Content, Instance, Product};
+use brepress_model::store::Archive;
 
 pub(super) fn tree(archive: &Archive) -> Value {
     let tree = &archive.tree;
@@ -13,19 +13,32 @@ pub(super) fn tree(archive: &Archive) -> Value {
         json!({"label": label, "product": instance.product, "placement": placement, "colour": instance.colour})
     };
     let product = |product: &Product| {
-        let instances = product.instances().iter().zip(tree.labels(product.instances())).map(instance);
-        let part = if let Content::Part(part) = product.content { Some(part) } else { None };
+        let instances = product
+            .instances()
+            .iter()
+            .zip(tree.labels(product.instances()))
+            .map(instance);
+        let part = if let Content::Part(part) = product.content {
+            Some(part)
+        } else {
+            None
+        };
         json!({"name": product.name, "colour": product.colour, "part": part, "instances": Vec::from_iter(instances)})
     };
-    let parts = archive.catalogue.parts.iter().enumerate().map(|(part, entry)| {
-        json!({
-            "coarsest": entry.features.len(),
-            "finest": archive.missing(part),
-            "faces": entry.coarsest.faces,
-            "facets": entry.coarsest.facets,
-            "withheld": entry.withheld,
-        })
-    });
+    let parts = archive
+        .catalogue
+        .parts
+        .iter()
+        .enumerate()
+        .map(|(part, entry)| {
+            json!({
+                "coarsest": entry.features.len(),
+                "finest": archive.missing(part),
+                "faces": entry.coarsest.faces,
+                "facets": entry.coarsest.facets,
+                "withheld": entry.withheld,
+            })
+        });
     json!({"products": Vec::from_iter(tree.products.iter().map(product)), "parts": Vec::from_iter(parts)})
 }
 
@@ -43,6 +56,10 @@ pub(super) fn levels(archive: &Archive) -> Value {
             "facets": feature.saves.facets,
         })
     };
-    let parts = archive.catalogue.parts.iter().map(|part| Vec::from_iter(part.features.iter().map(feature)));
+    let parts = archive
+        .catalogue
+        .parts
+        .iter()
+        .map(|part| Vec::from_iter(part.features.iter().map(feature)));
     json!({"features": Vec::from_iter(parts), "order": archive.catalogue.order})
 }

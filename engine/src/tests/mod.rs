@@ -17,12 +17,13 @@ mod transfer;
 use std::f64::consts::PI;
 
 use brepress_assemblies::Solid;
+use brepress_kernel::KernelBody;
 use glam::{DAffine3, DQuat, DVec3};
 
-use crate::brep::Body;
-use crate::recover::recover;
-use crate::reduce::{Recipe, Reduced, reduce};
 use crate::{Kind, Rules};
+use brepress_brep::Body;
+use brepress_features::recover::recover;
+use brepress_features::reduce::{Recipe, Reduced, reduce};
 
 fn body(solid: &Solid) -> Body {
     Body::from_flat(&solid.0.to_flat().unwrap())
@@ -40,7 +41,10 @@ fn disc(radius: f64) -> f64 {
 
 #[track_caller]
 fn assert_close(found: f64, expected: f64, share: f64) {
-    assert!((found - expected).abs() <= share * expected.abs(), "found {found}, expected {expected}");
+    assert!(
+        (found - expected).abs() <= share * expected.abs(),
+        "found {found}, expected {expected}"
+    );
 }
 
 #[track_caller]
@@ -53,11 +57,18 @@ fn valid_volume(body: &Body) -> f64 {
 /// A placement that leaves nothing along an axis or at a round number.
 fn askew(scale: f64) -> DAffine3 {
     let turn = DQuat::from_axis_angle(DVec3::new(1.0, 2.0, 3.0).normalize(), 0.7);
-    DAffine3::from_scale_rotation_translation(DVec3::splat(scale), turn, DVec3::new(31.7, -12.9, 5.3) * scale)
+    DAffine3::from_scale_rotation_translation(
+        DVec3::splat(scale),
+        turn,
+        DVec3::new(31.7, -12.9, 5.3) * scale,
+    )
 }
 
 fn kinds(reduced: &Reduced) -> Vec<Kind> {
-    let each = reduced.features.iter().flat_map(|(feature, _)| vec![feature.kind; feature.count as usize]);
+    let each = reduced
+        .features
+        .iter()
+        .flat_map(|(feature, _)| vec![feature.kind; feature.count as usize]);
     let mut kinds: Vec<_> = each.collect();
     kinds.sort();
     kinds
@@ -88,9 +99,18 @@ fn assert_removes(solid: &Solid, remove: &[Kind], found: &[Kind], faces: usize, 
     for (placement, scale) in [(DAffine3::IDENTITY, 1.0_f64), (askew(0.13), 0.13)] {
         let original = body(&solid.placed(placement));
         let reduced = reduce(original.clone(), &Rules::default().only(remove), 0.0);
-        assert_eq!(kinds(&reduced), found, "at scale {scale}; kept: {:?}", reduced.kept);
+        assert_eq!(
+            kinds(&reduced),
+            found,
+            "at scale {scale}; kept: {:?}",
+            reduced.kept
+        );
         assert_eq!(reduced.coarsest.faces.len(), faces, "at scale {scale}");
-        assert_close(valid_volume(&reduced.coarsest), volume * scale.powi(3), 1e-5);
+        assert_close(
+            valid_volume(&reduced.coarsest),
+            volume * scale.powi(3),
+            1e-5,
+        );
         assert_recovers(&reduced, &original);
     }
 }

@@ -1,6 +1,6 @@
 use super::*;
 use crate::Kind::{Boss, Concave, Fillet, Hole, Wall};
-use crate::recover::{Restored, Stored, restore};
+use brepress_features::recover::{Restored, Stored, restore};
 
 const BOSS: f64 = 25.0 * PI * 6.0;
 const HOLE: f64 = 9.0 * PI * 10.0;
@@ -19,8 +19,17 @@ fn part() -> Solid {
 }
 
 fn store(part: &Solid, kinds: &[Kind]) -> Stored {
-    let Reduced { coarsest, quality, features, .. } = reduce_only(part, kinds);
-    Stored { coarsest, quality, features }
+    let Reduced {
+        coarsest,
+        quality,
+        features,
+        ..
+    } = reduce_only(part, kinds);
+    Stored {
+        coarsest,
+        quality,
+        features,
+    }
 }
 
 /// The volume, and the kind and count of what was skipped.
@@ -30,7 +39,10 @@ fn restored(edited: &Solid) -> (f64, Vec<(Kind, u32)>) {
     let Restored { body, skipped, .. } = restore(&stored, super::body(edited)).unwrap();
     (
         valid_volume(&body),
-        skipped.iter().map(|&(index, count, _)| (stored.features[index].0.kind, count)).collect(),
+        skipped
+            .iter()
+            .map(|&(index, count, _)| (stored.features[index].0.kind, count))
+            .collect(),
     )
 }
 
@@ -44,14 +56,26 @@ fn assert_restores(edited: &Solid, volume: f64, skipped: &[(Kind, u32)]) {
 #[test]
 fn an_unedited_body_of_any_level_gives_the_original() {
     assert_restores(&plate(), FULL, &[]);
-    assert_restores(&plate().without(Solid::block([50.0, 15.0, 6.0], [70.0, 31.0, 10.0])), FULL, &[]);
+    assert_restores(
+        &plate().without(Solid::block([50.0, 15.0, 6.0], [70.0, 31.0, 10.0])),
+        FULL,
+        &[],
+    );
     assert_restores(&part(), FULL, &[]);
 }
 
 #[test]
 fn a_new_hole_stays_beside_the_old_features_or_across_one() {
-    assert_restores(&plate().without(Solid::rod([30.0, 20.0], 3.0, [0.0, 10.0])), FULL - HOLE, &[]);
-    assert_restores(&plate().without(Solid::rod([50.0, 23.0], 3.0, [0.0, 10.0])), FULL - 0.8 * HOLE, &[]);
+    assert_restores(
+        &plate().without(Solid::rod([30.0, 20.0], 3.0, [0.0, 10.0])),
+        FULL - HOLE,
+        &[],
+    );
+    assert_restores(
+        &plate().without(Solid::rod([50.0, 23.0], 3.0, [0.0, 10.0])),
+        FULL - 0.8 * HOLE,
+        &[],
+    );
 }
 
 #[test]
@@ -74,13 +98,21 @@ fn only_the_covered_hole_of_a_pattern_is_skipped() {
 
 #[test]
 fn an_edited_mid_surface_is_thickened() {
-    let original =
-        Solid::block([0.0; 3], [100.0, 60.0, 2.0]).without(Solid::rod([20.0, 30.0], 3.0, [0.0, 2.0]));
-    let longer = Solid::sheet(&[[0.0, 0.0], [120.0, 0.0], [120.0, 60.0], [0.0, 60.0]]).moved([0.0, 0.0, 1.0]);
+    let original = Solid::block([0.0; 3], [100.0, 60.0, 2.0]).without(Solid::rod(
+        [20.0, 30.0],
+        3.0,
+        [0.0, 2.0],
+    ));
+    let longer = Solid::sheet(&[[0.0, 0.0], [120.0, 0.0], [120.0, 60.0], [0.0, 60.0]])
+        .moved([0.0, 0.0, 1.0]);
     let edited = longer.without(Solid::rod([60.0, 30.0], 5.0, [0.0, 2.0]));
     let outcome = restore(&store(&original, &[Hole, Wall]), body(&edited)).unwrap();
     assert_eq!((outcome.lacked, outcome.skipped.len()), (2, 0));
-    assert_close(valid_volume(&outcome.body), 2.0 * (7200.0 - disc(3.0) - disc(5.0)), 1e-6);
+    assert_close(
+        valid_volume(&outcome.body),
+        2.0 * (7200.0 - disc(3.0) - disc(5.0)),
+        1e-6,
+    );
 }
 
 #[test]

@@ -29,7 +29,10 @@ fn every_changed_byte_is_noticed() {
     for at in 0..bytes.len() {
         let mut damaged = bytes.clone();
         damaged[at] ^= 0x10;
-        assert!(opened(&damaged).and_then(|model| model.summary()).is_err(), "byte {at}");
+        assert!(
+            opened(&damaged).and_then(|model| model.summary()).is_err(),
+            "byte {at}"
+        );
     }
 }
 
@@ -38,56 +41,109 @@ fn a_prefix_is_a_coarser_model_only_where_a_chunk_ends() {
     let model = rig();
     let (bytes, coarsest) = (saved(&model), Resolution::new(Detail::Coarsest));
     let base = model.select(&coarsest).unwrap().extent().bytes as usize;
-    let opens: Vec<_> = (0..bytes.len()).filter(|&length| opened(&bytes[..length]).is_ok()).collect();
+    let opens: Vec<_> = (0..bytes.len())
+        .filter(|&length| opened(&bytes[..length]).is_ok())
+        .collect();
     assert_eq!(opens, [base]);
     let prefix = opened(&bytes[..base]).unwrap();
     assert_eq!(holes(&prefix, coarsest).unwrap(), [0; 4]);
     assert_eq!(prefix.summary().unwrap().min_level, 3);
     assert!(
-        holes(&prefix, Resolution::new(Detail::Level(2))).unwrap_err().to_string().contains("coarser level")
+        holes(&prefix, Resolution::new(Detail::Level(2)))
+            .unwrap_err()
+            .to_string()
+            .contains("coarser level")
     );
 }
 
 /// The files hold a record of each form. Each was written by the first release of its version, and is never made again.
 #[test]
 fn a_file_of_each_format_version_opens_whole_and_can_be_shared() {
-    for (version, file) in [(1, &include_bytes!("version-1.mra")[..]), (2, include_bytes!("version-2.mra"))] {
+    for (version, file) in [
+        (1, &include_bytes!("version-1.mra")[..]),
+        (2, include_bytes!("version-2.mra")),
+    ] {
         let model = opened(file).unwrap();
         assert_whole(&model);
         let bodies = |model: &Model, level| {
-            model.select(&Resolution::new(Detail::Level(level))).unwrap().scene().unwrap().bodies
+            model
+                .select(&Resolution::new(Detail::Level(level)))
+                .unwrap()
+                .scene()
+                .unwrap()
+                .bodies
         };
         for level in 0..model.max_level() {
             let copy = saved(&model.share(&Resolution::new(Detail::Level(level))).unwrap());
-            assert!(copy[8] == version && bodies(&opened(&copy).unwrap(), 0) == bodies(&model, level));
+            assert!(
+                copy[8] == version && bodies(&opened(&copy).unwrap(), 0) == bodies(&model, level)
+            );
         }
     }
 }
 
 fn assert_whole(model: &Model) {
-    let names: Vec<_> = model.summary().unwrap().tree.children.into_iter().map(|child| child.name).collect();
+    let names: Vec<_> = model
+        .summary()
+        .unwrap()
+        .tree
+        .children
+        .into_iter()
+        .map(|child| child.name)
+        .collect();
     assert_eq!(names, ["block", "sheet", "rod", "ball"]);
-    let (mut removed, kept): (Vec<_>, Vec<_>) =
-        model.features().unwrap().features.into_iter().partition(|feature| feature.kept.is_none());
+    let (mut removed, kept): (Vec<_>, Vec<_>) = model
+        .features()
+        .unwrap()
+        .features
+        .into_iter()
+        .partition(|feature| feature.kept.is_none());
     removed.sort_by_key(|feature| feature.kind);
     assert_eq!(
         Vec::from_iter(removed.iter().map(|feature| feature.kind)),
         [Fillet, Hole, Wall, Wall, Envelope]
     );
-    assert_eq!((removed[2].beams.len(), removed[3].sheets[0].thickness, kept.len()), (1, 1.0, 2));
+    assert_eq!(
+        (
+            removed[2].beams.len(),
+            removed[3].sheets[0].thickness,
+            kept.len()
+        ),
+        (1, 1.0, 2)
+    );
     let volume = |level| {
-        let scene = model.select(&Resolution::new(Detail::Level(level))).unwrap().scene().unwrap();
-        scene.bodies.iter().map(|(body, _)| valid_volume(body)).sum::<f64>()
+        let scene = model
+            .select(&Resolution::new(Detail::Level(level)))
+            .unwrap()
+            .scene()
+            .unwrap();
+        scene
+            .bodies
+            .iter()
+            .map(|(body, _)| valid_volume(body))
+            .sum::<f64>()
     };
     assert!((1..=model.max_level()).all(|level| volume(level) != volume(level - 1)));
     let block = PLATE - 900.0 + disc(3.0) * 25.0 - disc(1.0) * 10.0;
-    assert_close(volume(0), block + 4000.0 + disc(2.0) * 90.0 + disc(10.0) * 40.0 / 3.0, 1e-9);
+    assert_close(
+        volume(0),
+        block + 4000.0 + disc(2.0) * 90.0 + disc(10.0) * 40.0 / 3.0,
+        1e-9,
+    );
 }
 
 #[test]
 fn a_file_of_version_2_gives_two_parts_the_records_that_it_stores_once() {
     let model = opened(include_bytes!("version-2-copies.mra")).unwrap();
-    assert_eq!(holes(&model, Resolution::new(Detail::Level(0))).unwrap(), [1, 1]);
-    let faces = model.features().unwrap().features.into_iter().flat_map(|feature| feature.step_faces);
+    assert_eq!(
+        holes(&model, Resolution::new(Detail::Level(0))).unwrap(),
+        [1, 1]
+    );
+    let faces = model
+        .features()
+        .unwrap()
+        .features
+        .into_iter()
+        .flat_map(|feature| feature.step_faces);
     assert_eq!(Vec::from_iter(faces), [424, 857]);
 }

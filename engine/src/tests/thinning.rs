@@ -1,13 +1,14 @@
 use brepress_kernel::Boolean;
+use brepress_kernel::KernelBody;
 
 use super::*;
 use crate::Kind::Wall;
-use crate::brep::tolerance::Slack;
-use crate::brep::{EdgeId, Graph, LoopId};
-use crate::facets::Skin;
-use crate::recognize::Section;
-use crate::recover::thicken;
-use crate::reduce::Sheet;
+use brepress_brep::facets::Skin;
+use brepress_brep::tolerance::Tolerances;
+use brepress_brep::{EdgeId, Graph, LoopId};
+use brepress_features::recognize::Section;
+use brepress_features::recover::thicken;
+use brepress_features::reduce::Sheet;
 
 fn base() -> Solid {
     Solid::block([0.0; 3], [100.0, 60.0, 2.0])
@@ -24,14 +25,20 @@ fn open_box() -> Solid {
 fn thinned(original: &Body, options: &[(&str, &str)]) -> Reduced {
     let rules = options
         .iter()
-        .fold(Rules::default().only(&[Wall]), |rules, (key, value)| rules.with(key, value).unwrap());
+        .fold(Rules::default().only(&[Wall]), |rules, (key, value)| {
+            rules.with(key, value).unwrap()
+        });
     reduce(original.clone(), &rules, 0.0)
 }
 
 #[track_caller]
 fn sheets(reduced: &Reduced) -> &[Sheet] {
-    let [(_, record)] = &reduced.features[..] else { panic!("{:?}", reduced.kept) };
-    let [Recipe::Wall { sheets, .. }] = &record.recipes[..] else { panic!("not a wall") };
+    let [(_, record)] = &reduced.features[..] else {
+        panic!("{:?}", reduced.kept)
+    };
+    let [Recipe::Wall { sheets, .. }] = &record.recipes[..] else {
+        panic!("not a wall")
+    };
     sheets
 }
 
@@ -43,23 +50,46 @@ fn assert_thins(solid: &Solid, area: f64, thicknesses: &[f64]) {
         let reduced = thinned(&original, &[]);
         let (sheets, graph) = (sheets(&reduced), Graph::new(reduced.coarsest.clone()));
         assert_eq!(valid_volume(&graph), 0.0);
-        assert_close(graph.to_shape().unwrap().measure().unwrap().area, area * scale * scale, 1e-4);
         assert_close(
-            sheets.iter().map(|sheet| sheet.area * sheet.thickness).sum(),
+            graph.to_shape().unwrap().measure().unwrap().area,
+            area * scale * scale,
+            1e-4,
+        );
+        assert_close(
+            sheets
+                .iter()
+                .map(|sheet| sheet.area * sheet.thickness)
+                .sum(),
             valid_volume(&original),
             0.03,
         );
-        let found: std::collections::BTreeSet<_> =
-            sheets.iter().map(|sheet| (1e3 * sheet.thickness / scale).round() as i64).collect();
-        assert!(found.iter().copied().eq(thicknesses.iter().map(|t| (1e3 * t) as i64)), "{found:?}");
+        let found: std::collections::BTreeSet<_> = sheets
+            .iter()
+            .map(|sheet| (1e3 * sheet.thickness / scale).round() as i64)
+            .collect();
+        assert!(
+            found
+                .iter()
+                .copied()
+                .eq(thicknesses.iter().map(|t| (1e3 * t) as i64)),
+            "{found:?}"
+        );
         let mut pieces = petgraph::unionfind::UnionFind::new(sheets.len());
-        let place = |ring: LoopId| sheets.iter().position(|sheet| sheet.face == graph[ring].face).unwrap();
+        let place = |ring: LoopId| {
+            sheets
+                .iter()
+                .position(|sheet| sheet.face == graph[ring].face)
+                .unwrap()
+        };
         for uses in graph.edges.keys().map(|&edge| graph.uses(edge)) {
             for &ring in uses {
                 pieces.union(place(uses[0]), place(ring));
             }
         }
-        assert!((0..sheets.len()).all(|each| pieces.equiv(0, each)), "the sheets are not joined");
+        assert!(
+            (0..sheets.len()).all(|each| pieces.equiv(0, each)),
+            "the sheets are not joined"
+        );
         assert_recovers(&reduced, &original);
     }
 }
@@ -76,15 +106,22 @@ fn assert_thickens(solid: &Solid, side: &str) {
             &skin.samples(sheet.face, 1)[0],
             sheet.thickness,
             sheet.offset,
-            Slack::for_part(100.0),
+            Tolerances::for_part(100.0),
         )
         .unwrap()
     });
-    let whole = walls.reduce(|all, wall| all.combine(&wall, Boolean::Unite, 1e-5).unwrap()).unwrap();
+    let whole = walls
+        .reduce(|all, wall| all.combine(&wall, Boolean::Unite, 1e-5).unwrap())
+        .unwrap();
     let volume = solid.0.measure().unwrap().volume;
     assert_close(whole.measure().unwrap().volume, volume, 1e-5);
     assert_close(
-        whole.combine(&solid.0, Boolean::Intersect, 1e-5).unwrap().measure().unwrap().volume,
+        whole
+            .combine(&solid.0, Boolean::Intersect, 1e-5)
+            .unwrap()
+            .measure()
+            .unwrap()
+            .volume,
         volume,
         1e-5,
     );
@@ -115,7 +152,11 @@ fn a_t_and_an_x_are_extended_through_their_junctions() {
 
 #[test]
 fn an_open_box_closes_at_its_corners() {
-    assert_thins(&open_box(), 99.0 * 59.0 + 2.0 * (99.0 + 59.0) * 39.5, &[1.0]);
+    assert_thins(
+        &open_box(),
+        99.0 * 59.0 + 2.0 * (99.0 + 59.0) * 39.5,
+        &[1.0],
+    );
     assert_thickens(&open_box(), "outer");
 }
 
@@ -144,13 +185,20 @@ fn a_flange_meets_its_pipe() {
         [20.0, 80.0],
         [18.0, 80.0],
     ]);
-    assert_thins(&part, 2.0 * PI * 19.0 * 80.0 + disc(45.0) - disc(19.0), &[2.0]);
+    assert_thins(
+        &part,
+        2.0 * PI * 19.0 * 80.0 + disc(45.0) - disc(19.0),
+        &[2.0],
+    );
 }
 
 #[test]
 fn a_bent_bracket_is_sewn_along_its_bend() {
     let at = |corner: f64| move |middle: DVec3| middle.x == corner && middle.z == corner;
-    let part = base().with(upright(0.0, [0.0, 40.0])).fillet(2.0, at(2.0)).fillet(4.0, at(0.0));
+    let part = base()
+        .with(upright(0.0, [0.0, 40.0]))
+        .fillet(2.0, at(2.0))
+        .fillet(4.0, at(0.0));
     assert_thins(&part, 60.0 * (96.0 + 36.0 + 1.5 * PI), &[2.0]);
     assert_thickens(&part, "middle");
     assert_thins(&part.splined(), 60.0 * (96.0 + 36.0 + 1.5 * PI), &[2.0]);
@@ -175,22 +223,43 @@ fn a_stepped_plate_is_one_surface_with_two_thicknesses() {
             .map(|sheet| (sheet.offset / sheet.thickness).abs())
             .collect();
         found.sort_by(f64::total_cmp);
-        assert!(found.iter().zip(sides).all(|(found, side)| (found - side).abs() < 1e-9), "{found:?}");
+        assert!(
+            found
+                .iter()
+                .zip(sides)
+                .all(|(found, side)| (found - side).abs() < 1e-9),
+            "{found:?}"
+        );
     }
 }
 
 #[test]
 fn a_thick_part_stays_unless_the_limit_is_raised() {
     assert_eq!(reasons(&thinned(&body(&plate()), &[])), ["not-thin"]);
-    assert_eq!(sheets(&thinned(&body(&plate()), &[("max-thickness", "1cm")]))[0].thickness, 10.0);
-    assert_eq!(reasons(&thinned(&body(&base()), &[("max-thickness", "1")])), ["not-thin"]);
-    assert_eq!(reasons(&thinned(&body(&Solid::rod([0.0; 2], 2.0, [0.0, 200.0])), &[])), ["not-thin"]);
+    assert_eq!(
+        sheets(&thinned(&body(&plate()), &[("max-thickness", "1cm")]))[0].thickness,
+        10.0
+    );
+    assert_eq!(
+        reasons(&thinned(&body(&base()), &[("max-thickness", "1")])),
+        ["not-thin"]
+    );
+    assert_eq!(
+        reasons(&thinned(
+            &body(&Solid::rod([0.0; 2], 2.0, [0.0, 200.0])),
+            &[]
+        )),
+        ["not-thin"]
+    );
 }
 
 #[test]
 fn a_wall_follows_the_features_of_its_solid() {
-    let original =
-        body(&base().with(upright(40.0, [0.0, 40.0])).without(Solid::rod([20.0, 30.0], 5.0, [0.0, 2.0])));
+    let original = body(&base().with(upright(40.0, [0.0, 40.0])).without(Solid::rod(
+        [20.0, 30.0],
+        5.0,
+        [0.0, 2.0],
+    )));
     let reduced = reduce(original.clone(), &Rules::default(), 0.0);
     assert_eq!(kinds(&reduced), [Kind::Hole, Wall]);
     assert_close(reduced.features[1].0.deviation, 2.0_f64.sqrt(), 0.3);
@@ -205,15 +274,26 @@ fn assert_beam(solid: &Solid, length: f64, area: f64, moments: [f64; 2]) -> Sect
         panic!("not a beam")
     };
     let line = &reduced.coarsest;
-    assert_eq!((line.faces.len(), line.vertices.len(), valid_volume(line)), (0, wire.len() + 1, 0.0));
+    assert_eq!(
+        (line.faces.len(), line.vertices.len(), valid_volume(line)),
+        (0, wire.len() + 1, 0.0)
+    );
     let chords = |&edge: &EdgeId| {
-        let points: Vec<_> =
-            crate::brep::spaced(line[edge].range, 100).map(|t| line.point_on(edge, t)).collect();
-        points.windows(2).map(|chord| chord[0].distance(chord[1])).sum::<f64>()
+        let points: Vec<_> = brepress_brep::spaced(line[edge].range, 100)
+            .map(|t| line.point_on(edge, t))
+            .collect();
+        points
+            .windows(2)
+            .map(|chord| chord[0].distance(chord[1]))
+            .sum::<f64>()
     };
     assert_close(wire.iter().map(chords).sum(), length, 1e-4);
     assert_close(section.area, area, 1e-4);
-    section.moments.iter().zip(moments).for_each(|(&found, expected)| assert_close(found, expected, 2e-4));
+    section
+        .moments
+        .iter()
+        .zip(moments)
+        .for_each(|(&found, expected)| assert_close(found, expected, 2e-4));
     assert_recovers(&reduced, &original);
     *section
 }
@@ -222,19 +302,34 @@ fn assert_beam(solid: &Solid, length: f64, area: f64, moments: [f64; 2]) -> Sect
 fn rods_tubes_and_profiles_become_centre_lines() {
     let rod = |radius| Solid::rod([5.0, 7.0], radius, [0.0, 200.0]);
     assert_beam(&rod(4.0), 200.0, disc(4.0), [64.0 * PI; 2]);
-    assert_beam(&rod(4.0).without(rod(3.0)), 200.0, 7.0 * PI, [43.75 * PI; 2]);
+    assert_beam(
+        &rod(4.0).without(rod(3.0)),
+        200.0,
+        7.0 * PI,
+        [43.75 * PI; 2],
+    );
     let gap = |x: f64| Solid::block([x, 2.0, 0.0], [x + 4.0, 18.0, 300.0]);
-    let i_beam = Solid::block([0.0; 3], [10.0, 20.0, 300.0]).without(gap(0.0)).without(gap(6.0));
+    let i_beam = Solid::block([0.0; 3], [10.0, 20.0, 300.0])
+        .without(gap(0.0))
+        .without(gap(6.0));
     let drilled = i_beam.without(Solid::rod([10.0, 50.0], 3.0, [0.0, 10.0]).along_x());
     let section = assert_beam(&drilled, 300.0, 72.0, [3936.0, 344.0]);
-    assert_close(section.axis.dot(askew(1.0).transform_vector3(DVec3::X)).abs(), 1.0, 1e-6);
+    assert_close(
+        section
+            .axis
+            .dot(askew(1.0).transform_vector3(DVec3::X))
+            .abs(),
+        1.0,
+        1e-6,
+    );
 }
 
 #[test]
 fn a_bent_rod_becomes_lines_and_arcs() {
     let disc_at = |x: f64| Solid(brepress_kernel::Shape::disc(3.0).unwrap()).moved([x, 0.0, 0.0]);
     let bend = Solid(disc_at(20.0).0.revolve(PI).unwrap());
-    let part =
-        bend.with(Solid::rod([20.0, 0.0], 3.0, [0.0, 50.0])).with(Solid::rod([-20.0, 0.0], 3.0, [0.0, 30.0]));
+    let part = bend
+        .with(Solid::rod([20.0, 0.0], 3.0, [0.0, 50.0]))
+        .with(Solid::rod([-20.0, 0.0], 3.0, [0.0, 30.0]));
     assert_beam(&part, 80.0 + 20.0 * PI, disc(3.0), [20.25 * PI; 2]);
 }

@@ -1,0 +1,1 @@
+//! The tolerances by which features are recognised and restored.

@@ -1,0 +1,64 @@
+//! Names in any script, in the form that every STEP reader takes.
+
+use std::io::Write;
+
+/// The kernel writes raw UTF-8, which most CAD systems misread, and may break a line inside a
+/// character. Outside strings a STEP file is ASCII, so every run of other bytes can be escaped.
+pub(super) fn escape_non_ascii(text: &[u8]) -> Vec<u8> {
+    let mut escaped = Vec::with_capacity(text.len());
+    let mut rest = text;
+    while let Some(start) = rest.iter().position(|byte| !byte.is_ascii()) {
+        escaped.extend(&rest[..start]);
+        let length = rest[start..]
+            .iter()
+            .take_while(|&&byte| !byte.is_ascii() || byte == b'\n')
+            .count();
+        let run: Vec<u8> = rest[start..start + length]
+            .iter()
+            .copied()
+            .filter(|&byte| byte != b'\n')
+            .collect();
+        escaped.extend(b"\\X2\\");
+        for unit in String::from_utf8_lossy(&run).encode_utf16() {
+            // Writing to a vector cannot fail.
+            let _ = write!(escaped, "{unit:04X}");
+        }
+        escaped.extend(b"\\X0\\");
+        rest = &rest[start + length..];
+    }
+    escaped.extend(rest);
+    escaped
+}
+
+/// Drops the line breaks that some writers put inside a UTF-8 character. STEP gives them no meaning.
+pub(super) fn mend_broken_characters(text: &mut Vec<u8>) {
+    if !text.is_ascii() {
+        let mut before = 0_u8;
+        text.retain(|&byte| {
+            let breaks = matches!(byte, b'\r' | b'\n') && !before.is_ascii();
+            before = if breaks { before } else { byte };
+            !breaks
+        });
+    }
+}
+
+/// Rewrites names that are in some local code page, and returns which one they looked like.
+pub fn to_utf8(text: &mut Vec<u8>) -> Option<&'static str> {
+    use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+    str::from_utf8(text).err()?;
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    for name in text
+        .split(|&byte| byte == b'\'')
+        .filter(|piece| !piece.is_ascii())
+    {
+        detector.feed(name, false);
+        detector.feed(b" ", false);
+    }
+    let encoding = detector.guess(None, Utf8Detection::Deny);
+    *text = encoding
+        .decode_without_bom_handling(text)
+        .0
+        .into_owned()
+        .into_bytes();
+    Some(encoding.name())
+}

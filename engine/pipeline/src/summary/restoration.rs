@@ -1,0 +1,33 @@
+//! What came of putting features back on an edited part.
+
+use serde::Serialize;
+
+use brepress_features::recognize::Kind;
+
+/// The outcome of [`Model::restore`](crate::Model::restore).
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Restoration {
+    /// How many features are back, counting each of a pattern.
+    pub restored: u32,
+    /// Those that are not.
+    pub skipped: Vec<Skipped>,
+}
+
+/// A feature that could not be put back.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Skipped {
+    /// What it is.
+    pub kind: Kind,
+    /// The name of its part.
+    pub part: String,
+    /// How many of its pattern are not back.
+    pub count: u32,
+    /// As in [`Feature::size`](super::Feature::size).
+    pub size: f64,
+    /// The faces of its whole pattern in the source file.
+    pub step_faces: Vec<u32>,
+    /// Why, for people.
+    pub reason: String,
+}
