@@ -1,7 +1,15 @@
 // The panel for the selection: its detail, and for a part its features by area.
 
-import type { Ladder } from "./ladder";
-import { type Assembly, type Feature, type Leaf, type Mode, type Node, isLeaf, lineage } from "./model";
+import type { LevelTable } from "./levels";
+import {
+  type Assembly,
+  type Feature,
+  type Leaf,
+  type Mode,
+  type Node,
+  isLeaf,
+  lineage,
+} from "./model";
 import { byId, count, element, measure, setPressed, swatch } from "./page";
 
 export const MODES: Mode[] = ["coarse", "usual", "full"];
@@ -25,7 +33,7 @@ export class Inspector {
 
   constructor(
     private readonly assembly: Assembly,
-    private readonly ladder: Ladder,
+    private readonly levelTable: LevelTable,
     private readonly onMark: (leaf: Leaf, feature: number | null) => void,
   ) {}
 
@@ -34,7 +42,8 @@ export class Inspector {
     byId("selection").hidden = node === null;
     if (node !== this.listed) this.list(node);
     if (!node) return;
-    for (const mode of MODES) setPressed(byId(`mode-${mode}`), node.mode === mode);
+    for (const mode of MODES)
+      setPressed(byId(`mode-${mode}`), node.mode === mode);
     byId("hide").textContent = node.hidden ? "Show" : "Hide";
     if (isLeaf(node)) {
       for (const [index, button] of this.buttons) {
@@ -44,7 +53,7 @@ export class Inspector {
     } else {
       const leaves = this.assembly.leavesOf(node);
       byId("features-title").textContent =
-        `Parts ${count(leaves.length)} · faces ${count(this.ladder.extentOf(leaves).faces)}`;
+        `Parts ${count(leaves.length)} · faces ${count(this.levelTable.extentOf(leaves).faces)}`;
     }
   }
 
@@ -58,14 +67,18 @@ export class Inspector {
       .map((each) => each.label)
       .join(" / ");
     if (!isLeaf(node)) return;
-    const features = [...this.ladder.levels.features[node.part].entries()].sort(
-      ([, a], [, b]) => b.area - a.area,
-    );
-    byId("features-title").textContent = features.length > 0 ? "Features by area" : "No features to remove";
+    const features = [
+      ...this.levelTable.levels.features[node.part].entries(),
+    ].sort(([, a], [, b]) => b.area - a.area);
+    byId("features-title").textContent =
+      features.length > 0 ? "Features by area" : "No features to remove";
     for (const [index, feature] of features) {
       const button = this.row(feature);
       if (index < this.assembly.tree.parts[node.part].finest) {
-        Object.assign(button, { disabled: true, title: "This file lacks its faces" });
+        Object.assign(button, {
+          disabled: true,
+          title: "This file lacks its faces",
+        });
       }
       button.onclick = () => {
         this.marked = this.marked === index ? null : index;
@@ -84,7 +97,11 @@ export class Inspector {
       "",
       swatch(HUES[kind] ?? "#a0a0a0"),
       element("span", "kind", name),
-      element("span", "size", `${SIZE_PREFIXES[kind] ?? ""}${measure(size)} mm`),
+      element(
+        "span",
+        "size",
+        `${SIZE_PREFIXES[kind] ?? ""}${measure(size)} mm`,
+      ),
       element("span", "area", `${measure(area)} mm²`),
     );
   }

@@ -1,31 +1,43 @@
 // Draws the coarsest model as soon as it has come. All else waits for that first picture.
 
-import { Ladder } from "./ladder";
-import { Link } from "./link";
+import { LevelTable } from "./levels";
+import { Client } from "./client";
 import { Assembly, type Levels, type Tree } from "./model";
 import { byId, setState, showProblem } from "./page";
 import { Stage } from "./stage";
-import { Stock } from "./stock";
+import { MeshCache } from "./cache";
 import { Viewer } from "./viewer";
 
 async function start(): Promise<Viewer> {
-  const link = new Link();
-  const coming = Promise.all([link.json<Tree>("tree"), link.bytes("coarsest")]);
+  const client = new Client();
+  const coming = Promise.all([
+    client.json<Tree>("tree"),
+    client.bytes("coarsest"),
+  ]);
   const stage = new Stage(byId("canvas"));
   const [tree, coarsest] = await coming;
-  const levels = link.json<Levels>("levels");
-  const [assembly, stock] = [new Assembly(tree), new Stock(tree.parts.length)];
-  stock.add(coarsest);
+  const levels = client.json<Levels>("levels");
+  const [assembly, cache] = [
+    new Assembly(tree),
+    new MeshCache(tree.parts.length),
+  ];
+  cache.add(coarsest);
   for (const leaf of assembly.leaves) {
     const removed = tree.parts[leaf.part].coarsest;
-    if (stock.get(leaf.part, removed)) leaf.shown = removed;
+    if (cache.get(leaf.part, removed)) leaf.shown = removed;
   }
-  stage.show(assembly, stock, null);
+  stage.show(assembly, cache, null);
   stage.fit(assembly.root);
   byId("title").textContent = assembly.root.label;
   byId<HTMLAnchorElement>("mra").download = `${assembly.root.label}.mra`;
   document.title = `${assembly.root.label} · brepress`;
-  return new Viewer(assembly, new Ladder(assembly, await levels), stock, stage, link);
+  return new Viewer(
+    assembly,
+    new LevelTable(assembly, await levels),
+    cache,
+    stage,
+    client,
+  );
 }
 
 start().catch((problem: unknown) => {

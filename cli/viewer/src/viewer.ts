@@ -2,13 +2,22 @@
 
 import { readFrames } from "./frames";
 import { Inspector, MODES } from "./inspector";
-import type { Ladder } from "./ladder";
-import type { Link } from "./link";
+import type { LevelTable } from "./levels";
+import type { Client } from "./client";
 import { type Assembly, type Leaf, type Node, lineage } from "./model";
-import { byId, bytes, count, measure, save, setPressed, setState, showProblem } from "./page";
-import { Sharpener } from "./sharpener";
+import {
+  byId,
+  bytes,
+  count,
+  measure,
+  save,
+  setPressed,
+  setState,
+  showProblem,
+} from "./page";
+import { ProgressiveLoader } from "./loader";
 import type { Stage } from "./stage";
-import type { Stock } from "./stock";
+import type { MeshCache } from "./cache";
 import { TreeView } from "./tree";
 
 /** Unless the address names a level, sharpening stops once it has added this many facets. */
@@ -17,7 +26,7 @@ const OPENING_FACETS = 1_500_000;
 const CLICK_PIXELS = 4;
 
 export class Viewer {
-  private readonly sharpener: Sharpener;
+  private readonly loader: ProgressiveLoader;
   private readonly tree: TreeView;
   private readonly inspector: Inspector;
   private selected: Node | null = null;
@@ -26,13 +35,23 @@ export class Viewer {
 
   constructor(
     private readonly assembly: Assembly,
-    private readonly ladder: Ladder,
-    private readonly stock: Stock,
+    private readonly levelTable: LevelTable,
+    private readonly cache: MeshCache,
     private readonly stage: Stage,
-    private readonly link: Link,
+    private readonly client: Client,
   ) {
-    this.sharpener = new Sharpener(assembly, ladder, stock, link, () => this.refresh());
-    this.inspector = new Inspector(assembly, ladder, (leaf, feature) => void this.mark(leaf, feature));
+    this.loader = new ProgressiveLoader(
+      assembly,
+      levelTable,
+      cache,
+      client,
+      () => this.refresh(),
+    );
+    this.inspector = new Inspector(
+      assembly,
+      levelTable,
+      (leaf, feature) => void this.mark(leaf, feature),
+    );
     this.tree = new TreeView(assembly, {
       select: (node) => this.select(node),
       fit: (node) => this.fit(node),
@@ -45,23 +64,27 @@ export class Viewer {
   }
 
   private openingLevel(): number {
-    const { coarsest, finest } = this.ladder;
+    const { coarsest, finest } = this.levelTable;
     const named = new URLSearchParams(location.search).get("level") ?? "";
     if (named === "max") return coarsest;
-    if (/^\d+$/.test(named)) return Math.min(Math.max(Number(named), finest), coarsest);
-    return this.ladder.within(coarsest, OPENING_FACETS, "instances");
+    if (/^\d+$/.test(named))
+      return Math.min(Math.max(Number(named), finest), coarsest);
+    return this.levelTable.within(coarsest, OPENING_FACETS, "instances");
   }
 
   private wireSlider(): void {
-    const [slider, { coarsest, finest }] = [byId<HTMLInputElement>("slider"), this.ladder];
-    this.sharpener.level = this.openingLevel();
+    const [slider, { coarsest, finest }] = [
+      byId<HTMLInputElement>("slider"),
+      this.levelTable,
+    ];
+    this.loader.level = this.openingLevel();
     Object.assign(slider, {
       max: coarsest - finest,
-      value: coarsest - this.sharpener.level,
+      value: coarsest - this.loader.level,
       disabled: coarsest === finest,
     });
     slider.oninput = () => {
-      this.sharpener.level = coarsest - slider.valueAsNumber;
+      this.loader.level = coarsest - slider.valueAsNumber;
       this.sharpen();
     };
   }
@@ -95,28 +118,50 @@ export class Viewer {
       this.stage.standOn(up);
       this.fit(this.assembly.root);
     };
-    Object.assign(byId("download"), { disabled: false, onclick: () => this.download() });
-    const keys: Record<string, () => void> = { f: fit, i: isolate, h: hide, Escape: () => this.select(null) };
+    Object.assign(byId("download"), {
+      disabled: false,
+      onclick: () => this.download(),
+    });
+    const keys: Record<string, () => void> = {
+      f: fit,
+      i: isolate,
+      h: hide,
+      Escape: () => this.select(null),
+    };
     document.onkeydown = (event) => {
-      if (event.target !== byId("search") && !event.ctrlKey && !event.metaKey && !event.altKey)
+      if (
+        event.target !== byId("search") &&
+        !event.ctrlKey &&
+        !event.metaKey &&
+        !event.altKey
+      )
         keys[event.key]?.();
     };
   }
 
   private wirePointer(): void {
     let down = [0, 0];
-    byId("canvas").onpointerdown = (event) => (down = [event.clientX, event.clientY]);
+    byId("canvas").onpointerdown = (event) =>
+      (down = [event.clientX, event.clientY]);
     byId("canvas").onclick = (event) => {
-      if (Math.hypot(event.clientX - down[0], event.clientY - down[1]) > CLICK_PIXELS) return;
+      if (
+        Math.hypot(event.clientX - down[0], event.clientY - down[1]) >
+        CLICK_PIXELS
+      )
+        return;
       if (event.detail > 1) this.fit(this.selected ?? this.assembly.root);
-      else this.select(this.assembly.nodes[this.stage.pick(event.offsetX, event.offsetY)] ?? null);
+      else
+        this.select(
+          this.assembly.nodes[this.stage.pick(event.offsetX, event.offsetY)] ??
+            null,
+        );
     };
   }
 
   private sharpen(): void {
     setState("sharpening");
     this.refresh();
-    this.sharpener.run().then(
+    this.loader.run().then(
       () => setState("ready"),
       (problem: unknown) => {
         setState("stopped");
@@ -156,9 +201,15 @@ export class Viewer {
     const request = ++this.marks;
     try {
       const frames =
-        feature === null ? [] : readFrames(await this.link.bytes("feature", [leaf.part, feature]));
+        feature === null
+          ? []
+          : readFrames(
+              await this.client.bytes("feature", [leaf.part, feature]),
+            );
       if (request === this.marks)
-        this.stage.mark(frames.length > 0 ? { leaf, pieces: frames[0].come } : null);
+        this.stage.mark(
+          frames.length > 0 ? { leaf, pieces: frames[0].come } : null,
+        );
     } catch (problem) {
       showProblem(problem, () => void this.mark(leaf, feature));
     }
@@ -176,7 +227,10 @@ export class Viewer {
       .map((node) => [path(node), node.mode === "full"]);
     Object.assign(button, { disabled: true, textContent: "Writing STEP…" });
     try {
-      const response = await this.link.ask("step", { level: this.sharpener.level, exceptions });
+      const response = await this.client.ask("step", {
+        level: this.loader.level,
+        exceptions,
+      });
       save(await response.blob(), `${this.assembly.root.label}.step`);
     } catch (problem) {
       showProblem(problem, () => void this.download());
@@ -187,21 +241,22 @@ export class Viewer {
   private refresh(): void {
     const { assembly, stage } = this;
     const wasWhole = stage.instanceCount === assembly.leaves.length;
-    stage.show(assembly, this.stock, this.selected);
+    stage.show(assembly, this.cache, this.selected);
     // The coarsest level of a huge model comes in several answers.
     if (!wasWhole && !stage.isTouched) stage.fit(assembly.root);
     this.tree.draw();
     this.inspector.show(this.selected);
     const seen = assembly.leaves.filter((leaf) => !leaf.hidden);
-    const { faces, facets, deviation } = this.ladder.extentOf(seen);
+    const { faces, facets, deviation } = this.levelTable.extentOf(seen);
     byId("show-all").hidden = seen.length === assembly.leaves.length;
     const figures = {
-      level: count(this.sharpener.present),
+      level: count(this.loader.present),
       faces: count(faces),
       facets: count(facets),
-      bytes: bytes(this.link.received),
+      bytes: bytes(this.client.received),
       deviation: deviation > 0 ? `${measure(deviation)} mm` : "exact",
     };
-    for (const [id, text] of Object.entries(figures)) byId(id).textContent = text;
+    for (const [id, text] of Object.entries(figures))
+      byId(id).textContent = text;
   }
 }

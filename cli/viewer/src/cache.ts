@@ -11,7 +11,7 @@ export interface Want {
 /** Beyond so many resolutions of a part, the oldest goes, unless it is the coarsest or the finest. */
 const KEPT_PER_PART = 12;
 
-export class Stock {
+export class MeshCache {
   private readonly parts: Map<number, Pieces>[];
 
   constructor(partCount: number) {
@@ -29,7 +29,11 @@ export class Stock {
     return {
       part,
       removed,
-      held: finer.length ? Math.max(...finer) : held.length ? Math.min(...held) : null,
+      held: finer.length
+        ? Math.max(...finer)
+        : held.length
+          ? Math.min(...held)
+          : null,
     };
   }
 
@@ -48,8 +52,11 @@ export class Stock {
       if (held.size <= KEPT_PER_PART) return;
       const keys = [...held.keys()];
       const ends = [Math.min(...keys), Math.max(...keys)];
-      const spare = keys.filter((key) => !ends.includes(key) && !isShown(part, key));
-      for (const key of spare.slice(0, held.size - KEPT_PER_PART)) held.delete(key);
+      const spare = keys.filter(
+        (key) => !ends.includes(key) && !isShown(part, key),
+      );
+      for (const key of spare.slice(0, held.size - KEPT_PER_PART))
+        held.delete(key);
     });
   }
 }

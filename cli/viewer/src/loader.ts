@@ -1,17 +1,17 @@
 // Brings what is drawn to the chosen resolution: the user's own exceptions first, then large features
 // before small ones, in rounds that each end in a picture.
 
-import type { Ladder } from "./ladder";
-import type { Link } from "./link";
+import type { LevelTable } from "./levels";
+import type { Client } from "./client";
 import { type Assembly, type Leaf, modeOf } from "./model";
-import type { Stock, Want } from "./stock";
+import type { MeshCache, Want } from "./cache";
 
 /** Rounds start small, so that the picture changes soon, and double up to the larger number of facets. */
 const ROUND_FACETS = [10_000, 160_000];
 /** Keeps a request within the server's limit on size. */
 const MOST_WANTS = 2000;
 
-export class Sharpener {
+export class ProgressiveLoader {
   /** The level that the user has chosen. */
   level: number;
   /** The finest level that has come so far. */
@@ -21,12 +21,12 @@ export class Sharpener {
 
   constructor(
     private readonly assembly: Assembly,
-    private readonly ladder: Ladder,
-    private readonly stock: Stock,
-    private readonly link: Link,
+    private readonly levelTable: LevelTable,
+    private readonly cache: MeshCache,
+    private readonly client: Client,
     private readonly onRound: () => void,
   ) {
-    this.level = this.reached = ladder.coarsest;
+    this.level = this.reached = levelTable.coarsest;
   }
 
   /** The level that is drawn, or on its way. */
@@ -36,7 +36,9 @@ export class Sharpener {
 
   /** Ends when all is drawn as chosen. Choices made meanwhile are taken up by the next round. */
   run(): Promise<void> {
-    return (this.running ??= this.rounds().finally(() => (this.running = null)));
+    return (this.running ??= this.rounds().finally(
+      () => (this.running = null),
+    ));
   }
 
   private async rounds(): Promise<void> {
@@ -44,9 +46,15 @@ export class Sharpener {
       const wants = this.showWhatIsHeld();
       this.onRound();
       if (wants.length > 0) {
-        this.stock.add(await this.link.bytes("meshes", wants.slice(0, MOST_WANTS)));
+        this.cache.add(
+          await this.client.bytes("meshes", wants.slice(0, MOST_WANTS)),
+        );
       } else if (this.reached > this.level) {
-        const next = this.ladder.within(this.reached, this.roundFacets, "parts");
+        const next = this.levelTable.within(
+          this.reached,
+          this.roundFacets,
+          "parts",
+        );
         this.reached = Math.max(this.level, Math.min(next, this.reached - 1));
         this.roundFacets = Math.min(2 * this.roundFacets, ROUND_FACETS[1]);
       } else {
@@ -58,20 +66,31 @@ export class Sharpener {
   /** Returns what is still lacking. */
   private showWhatIsHeld(): Want[] {
     const { leaves, tree } = this.assembly;
-    const usual = this.ladder.at(this.present);
-    const [urgent, others, shown] = [new Map<string, Want>(), new Map<string, Want>(), new Set<string>()];
+    const usual = this.levelTable.at(this.present);
+    const [urgent, others, shown] = [
+      new Map<string, Want>(),
+      new Map<string, Want>(),
+      new Set<string>(),
+    ];
     const lacking: [Leaf, number, boolean][] = [];
     for (const leaf of leaves) {
       const [mode, part] = [modeOf(leaf), tree.parts[leaf.part]];
-      const removed = { full: part.finest, coarse: part.coarsest, usual: usual[leaf.part] }[mode];
-      if (this.stock.get(leaf.part, removed)) leaf.shown = removed;
+      const removed = {
+        full: part.finest,
+        coarse: part.coarsest,
+        usual: usual[leaf.part],
+      }[mode];
+      if (this.cache.get(leaf.part, removed)) leaf.shown = removed;
       else lacking.push([leaf, removed, mode !== "usual"]);
       shown.add(`${leaf.part} ${leaf.shown}`);
     }
-    this.stock.trim((part, removed) => shown.has(`${part} ${removed}`));
+    this.cache.trim((part, removed) => shown.has(`${part} ${removed}`));
     for (const [{ part }, removed, isException] of lacking) {
-      const [wants, key] = [isException ? urgent : others, `${part} ${removed}`];
-      if (!wants.has(key)) wants.set(key, this.stock.want(part, removed));
+      const [wants, key] = [
+        isException ? urgent : others,
+        `${part} ${removed}`,
+      ];
+      if (!wants.has(key)) wants.set(key, this.cache.want(part, removed));
     }
     return [...(urgent.size > 0 ? urgent : others).values()];
   }

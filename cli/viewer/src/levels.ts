@@ -6,7 +6,7 @@ export interface Extent extends Counts {
   deviation: number;
 }
 
-export class Ladder {
+export class LevelTable {
   /** From level 1 up, each level's part and the feature that it loses. */
   private readonly steps: { part: number; feature: Feature }[];
   /** For each part and each resolution of it. */
@@ -21,15 +21,25 @@ export class Ladder {
   ) {
     const { parts } = assembly.tree;
     const passed = parts.map(() => 0);
-    const held = levels.order.map((part) => passed[part]++ >= parts[part].finest);
+    const held = levels.order.map(
+      (part) => passed[part]++ >= parts[part].finest,
+    );
     passed.fill(0);
-    this.steps = levels.order.map((part) => ({ part, feature: levels.features[part][passed[part]++] }));
+    this.steps = levels.order.map((part) => ({
+      part,
+      feature: levels.features[part][passed[part]++],
+    }));
     this.coarsest = levels.order.length;
     this.finest = held.includes(true) ? held.indexOf(true) : this.coarsest;
     this.extents = parts.map((part, index) => {
       const features = levels.features[index] ?? [];
-      const whole = (key: keyof Counts): number => features.reduce((sum, each) => sum + each[key], part[key]);
-      let extent = { faces: whole("faces"), facets: whole("facets"), deviation: part.withheld };
+      const whole = (key: keyof Counts): number =>
+        features.reduce((sum, each) => sum + each[key], part[key]);
+      let extent = {
+        faces: whole("faces"),
+        facets: whole("facets"),
+        deviation: part.withheld,
+      };
       const less = (feature: Feature): Extent =>
         (extent = {
           faces: extent.faces - feature.faces,
@@ -53,7 +63,8 @@ export class Ladder {
     let [level, left] = [from, facets];
     for (; level > this.finest; level--) {
       const { part, feature } = this.steps[level - 1];
-      left -= feature.facets * (over === "instances" ? this.assembly.uses[part] : 1);
+      left -=
+        feature.facets * (over === "instances" ? this.assembly.uses[part] : 1);
       if (left < 0) break;
     }
     return level;

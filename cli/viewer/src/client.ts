@@ -1,6 +1,6 @@
 // Requests to the server. Addresses are relative, so a token or a proxy's prefix carries over.
 
-export class Link {
+export class Client {
   /** Bytes of the model that have come, as they were on the wire. */
   received = 0;
 
@@ -11,12 +11,21 @@ export class Link {
       headers: { "content-type": "application/json" },
       body: JSON.stringify(question),
     };
-    const response = await fetch(`viewer/${name}`, question === undefined ? {} : post).catch(() => {
+    const response = await fetch(
+      `viewer/${name}`,
+      question === undefined ? {} : post,
+    ).catch(() => {
       throw new Error("the server cannot be reached");
     });
     if (!response.ok) {
-      const isOurs = response.headers.get("content-type")?.startsWith("text/plain");
-      throw new Error(isOurs ? (await response.text()).trim() : `the server answers ${response.status}`);
+      const isOurs = response.headers
+        .get("content-type")
+        ?.startsWith("text/plain");
+      throw new Error(
+        isOurs
+          ? (await response.text()).trim()
+          : `the server answers ${response.status}`,
+      );
     }
     return response;
   }
@@ -24,7 +33,9 @@ export class Link {
   async bytes(name: string, question?: unknown): Promise<ArrayBuffer> {
     const response = await this.ask(name, question);
     const bytes = await response.arrayBuffer();
-    this.received += Number(response.headers.get("content-length") ?? bytes.byteLength);
+    this.received += Number(
+      response.headers.get("content-length") ?? bytes.byteLength,
+    );
     return bytes;
   }
 
