@@ -1,65 +1,60 @@
 //! The `brepress` command. Results go to stdout, and progress and warnings to stderr.
+//!
+//! Imports run one way, from the top of this table to the bottom.
+//!
+//! | Modules | Job |
+//! |---|---|
+//! | `commands` | One file for each command, with its flags, its work and its tables |
+//! | `common` | The steps that several commands share |
+//! | `server`, `http_client` | The two ends of serving and pulling a model |
+//! | `flags`, `tokens`, `progress` | Shared groups of flags, the file of tokens, and the bar |
+//! | `text`, `paths`, `address` | Tables and numbers, file names, and URLs |
 
-mod analysis;
-mod arguments;
+mod address;
 mod commands;
-mod configure;
-mod die;
-mod drawing;
-mod http;
-mod meshing;
+mod common;
+mod flags;
+mod http_client;
+mod paths;
 mod progress;
-mod rules;
-mod serve;
-mod similar;
-mod tables;
-mod tally;
+mod server;
+mod text;
 mod tokens;
-mod transfer;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::{env, io};
 
 use brepress_engine::Settings;
 use clap::Parser;
+
+use crate::commands::Arguments;
+use crate::text::format::printable;
 
 /// It replaces the kernel's allocator too. With glibc's, builds take a sixth longer.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-fn cache_folder() -> Option<PathBuf> {
-    let folder = |name| {
-        std::env::var_os(name)
-            .map(PathBuf::from)
-            .filter(|path| path.is_absolute())
-    };
-    Some(
-        folder("XDG_CACHE_HOME")
-            .or(folder("HOME").map(|home| home.join(".cache")))?
-            .join("brepress"),
-    )
+fn main() -> ExitCode {
+    // This comes before the arguments are read, since in a worker process it never returns.
+    let mut settings = Settings::with_own_workers();
+    settings.cache = paths::cache_folder();
+    settings.relay = env::var_os("BREPRESS_RELAY").map(PathBuf::from);
+
+    match Arguments::parse().run(settings) {
+        Ok(()) => ExitCode::SUCCESS,
+        // Whoever reads the output has had enough, as `head` does.
+        Err(error) if is_broken_pipe(&error) => ExitCode::SUCCESS,
+        Err(error) => {
+            let label = console::style("error:").for_stderr().red().bold();
+            eprintln!("{label} {}", printable(&error.to_string()));
+            ExitCode::FAILURE
+        }
+    }
 }
 
-fn main() -> ExitCode {
-    let mut settings = Settings::with_own_workers();
-    (settings.cache, settings.relay) = (
-        cache_folder(),
-        std::env::var_os("BREPRESS_RELAY").map(PathBuf::from),
-    );
-    let Err(error) = commands::run(arguments::Arguments::parse(), settings) else {
-        return ExitCode::SUCCESS;
-    };
-    // The reader has had enough, as `head` does.
-    if error
-        .downcast_ref::<std::io::Error>()
-        .is_some_and(|error| error.kind() == std::io::ErrorKind::BrokenPipe)
-    {
-        return ExitCode::SUCCESS;
-    }
-    eprintln!(
-        "{} {}",
-        console::style("error:").for_stderr().red().bold(),
-        tables::printable(&error.to_string())
-    );
-    ExitCode::FAILURE
+fn is_broken_pipe(error: &anyhow::Error) -> bool {
+    error
+        .downcast_ref::<io::Error>()
+        .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
 }

@@ -1,0 +1,27 @@
+//! Noticing that a file has changed, without reading it.
+
+use std::os::unix::fs::MetadataExt;
+use std::path::Path;
+
+/// Differs after a file is rewritten or replaced. It uses the time of the last change of status,
+/// which a copy cannot carry over as it can the time of modification.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct FileStamp {
+    inode: u64,
+    length: u64,
+    changed_seconds: i64,
+    changed_nanoseconds: i64,
+}
+
+impl FileStamp {
+    /// There is none unless the path leads to a regular file.
+    pub fn of(path: &Path) -> Option<Self> {
+        let metadata = path.metadata().ok()?;
+        metadata.is_file().then(|| Self {
+            inode: metadata.ino(),
+            length: metadata.len(),
+            changed_seconds: metadata.ctime(),
+            changed_nanoseconds: metadata.ctime_nsec(),
+        })
+    }
+}
