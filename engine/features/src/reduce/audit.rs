@@ -2,92 +2,108 @@
 //!
 //! Removals are checked where they change something, which can miss a fault between distant faces.
 
+use brepress_brep::{Body, Graph};
+
+use super::kept::{Kept, KeptFeature};
+use super::record::{Feature, Recipe, Record};
+use super::site::faces_of_solid;
 use super::verify::solid_defect;
 use super::workpiece::Workpiece;
-use super::{Kept, KeptFeature};
-use brepress_brep::{Body, Graph};
 
 /// Returns the features that were put back. `solid` was valid before any removal.
 pub(super) fn audit(work: &mut Workpiece, solid: u32) -> Vec<KeptFeature> {
     let mut kept = Vec::new();
-    while let Some(defect) = defect_of(&work.graph, solid).filter(|_| !work.features.is_empty()) {
-        let defect_after = |count: usize| {
-            let mut body: Body = work.graph.clone();
-            work.features[count..]
-                .iter()
-                .rev()
-                .for_each(|(_, record)| drop(record.undo.clone().apply(&mut body)));
-            defect_of(&Graph::new(body), solid)
-        };
-        let counts: Vec<_> = (1..work.features.len()).collect();
-        let culprit = counts.partition_point(|&count| defect_after(count).is_none());
-        kept.extend(take_back(work, culprit, &Kept::Invalid(defect)));
+    while !work.features.is_empty()
+        && let Some(defect) = defect_of(&work.graph, solid)
+    {
+        let reason = Kept::Invalid(defect);
+        let culprit = first_bad_removal(work, solid);
+        // The latest removal must be undone first.
+        for (feature, record) in take_with_dependents(work, culprit).into_iter().rev() {
+            kept.push(put_back(work, &feature, record, &reason));
+        }
     }
     kept
 }
 
 fn defect_of(graph: &Graph, solid: u32) -> Option<String> {
-    solid_defect(
-        graph,
-        &graph
-            .faces
-            .keys()
-            .copied()
-            .filter(|&face| graph.solid_of(face) == Some(solid))
-            .collect(),
-    )
+    solid_defect(graph, &faces_of_solid(graph, solid))
 }
 
-/// Undoes one removal and all that depend on it.
-fn take_back(work: &mut Workpiece, culprit: usize, reason: &Kept) -> Vec<KeptFeature> {
-    let (mut places, mut undone) = (Vec::<Option<u32>>::new(), Vec::new());
-    for (index, (mut feature, record)) in std::mem::take(&mut work.features).into_iter().enumerate()
-    {
-        let after: Option<Vec<_>> = feature
+/// Bisects the history for the removal after which the solid is no longer valid.
+fn first_bad_removal(work: &Workpiece, solid: u32) -> usize {
+    let counts: Vec<_> = (1..work.features.len()).collect();
+    counts.partition_point(|&count| defect_of(&body_after(work, count), solid).is_none())
+}
+
+/// The body as it was after the first `count` removals.
+fn body_after(work: &Workpiece, count: usize) -> Graph {
+    let mut body: Body = work.graph.clone();
+    for (_, record) in work.features[count..].iter().rev() {
+        record.undo.clone().apply(&mut body);
+    }
+    Graph::new(body)
+}
+
+/// Takes one removal and all that depend on it out of the list, and renumbers the others.
+fn take_with_dependents(work: &mut Workpiece, culprit: usize) -> Vec<(Feature, Record)> {
+    let all = std::mem::take(&mut work.features);
+    let mut new_indices: Vec<Option<u32>> = Vec::new();
+    let mut taken = Vec::new();
+    for (index, (mut feature, record)) in all.into_iter().enumerate() {
+        // This is none if a removal that it depends on has been taken.
+        let renumbered: Option<Vec<_>> = feature
             .after
             .iter()
-            .map(|&earlier| places[earlier as usize])
+            .map(|&earlier| new_indices[earlier as usize])
             .collect();
-        if let Some(after) = after.filter(|_| index != culprit) {
-            feature.after = after;
-            places.push(Some(work.features.len() as u32));
-            work.features.push((feature, record));
-        } else {
-            places.push(None);
-            undone.push((feature, record));
+        match renumbered {
+            Some(after) if index != culprit => {
+                feature.after = after;
+                new_indices.push(Some(work.features.len() as u32));
+                work.features.push((feature, record));
+            }
+            _ => {
+                new_indices.push(None);
+                taken.push((feature, record));
+            }
         }
     }
-    let mut kept = Vec::new();
-    for (feature, record) in undone.into_iter().rev() {
-        work.graph.apply(record.undo);
-        let redo = work.graph.commit();
-        work.facets.forget(&work.graph, &redo);
-        work.count_savings(&redo);
-        let faces = record
-            .recipes
-            .iter()
-            .flat_map(|recipe| recipe.faces())
-            .copied()
-            .collect();
-        kept.push(KeptFeature::new(
-            &work.graph,
-            feature.kind,
-            [feature.area, feature.size],
-            &faces,
-            reason,
-        ));
-    }
-    kept
+    taken
+}
+
+fn put_back(work: &mut Workpiece, feature: &Feature, record: Record, reason: &Kept) -> KeptFeature {
+    work.graph.apply(record.undo);
+    let redo = work.graph.commit();
+    work.facets.forget(&work.graph, &redo);
+    // Nothing is saved, but later removals need the counts to be up to date.
+    work.count_savings(&redo);
+    let faces = record
+        .recipes
+        .iter()
+        .flat_map(Recipe::faces)
+        .copied()
+        .collect();
+    KeptFeature::new(
+        &work.graph,
+        feature.kind,
+        feature.area,
+        feature.size,
+        &faces,
+        reason,
+    )
 }
 
 #[cfg(test)]
 mod tests {
     use brepress_assemblies::Solid;
+    use brepress_brep::Body;
     use brepress_kernel::KernelBody;
 
-    use super::*;
+    use super::{audit, defect_of};
     use crate::recognize::Kind;
     use crate::reduce::search::search;
+    use crate::reduce::workpiece::Workpiece;
     use crate::rules::Rules;
 
     #[test]

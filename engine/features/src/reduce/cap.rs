@@ -1,15 +1,16 @@
 //! Removal by capping: where a feature meets the rest only along whole inner loops, its faces and
 //! those loops are dropped, and no geometry is made.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, VecDeque};
 
-use super::Kept;
+use brepress_brep::{Graph, LoopId};
+
+use super::kept::Kept;
 use crate::recognize::Faces;
-use brepress_brep::{FaceId, Graph, LoopId};
 
 /// The inner loops that a feature hangs on, if it hangs on nothing else.
 pub(super) fn rims(graph: &Graph, faces: &Faces) -> Result<BTreeSet<LoopId>, Kept> {
-    let (mut rims, mut whole) = (BTreeSet::new(), true);
+    let mut rims = BTreeSet::new();
     for &face in faces {
         for &ring in graph.loops_of(face) {
             for coedge in &graph[ring].coedges {
@@ -18,41 +19,52 @@ pub(super) fn rims(graph: &Graph, faces: &Faces) -> Result<BTreeSet<LoopId>, Kep
                 };
                 if faces.contains(&graph[across].face) {
                     continue;
-                } else if graph[across].outer && !graph[ring].outer {
+                }
+                // Something else hangs on an inner loop of the feature.
+                if graph[across].outer && !graph[ring].outer {
                     return Err(Kept::Holds);
                 }
-                whole &= !graph[across].outer;
                 rims.insert(across);
             }
         }
     }
-    let borders_feature = |ring: LoopId, edge| {
-        graph
-            .face_across(edge, graph[ring].face)
-            .is_some_and(|face| faces.contains(&face))
-    };
-    whole = whole
-        && rims.iter().all(|&ring| {
-            graph[ring]
-                .coedges
-                .iter()
-                .all(|c| borders_feature(ring, c.edge))
-        });
-    if whole { Ok(rims) } else { Err(Kept::NoRim) }
+    let can_be_dropped = rims
+        .iter()
+        .all(|&ring| !graph[ring].outer && borders_only(graph, ring, faces));
+    if can_be_dropped {
+        Ok(rims)
+    } else {
+        Err(Kept::NoRim)
+    }
 }
 
+/// Whether a loop has one of `faces` across each of its edges.
+fn borders_only(graph: &Graph, ring: LoopId, faces: &Faces) -> bool {
+    let ring = &graph[ring];
+    ring.coedges.iter().all(|coedge| {
+        graph
+            .face_across(coedge.edge, ring.face)
+            .is_some_and(|face| faces.contains(&face))
+    })
+}
+
+/// Edits the graph. After an error the caller must roll it back.
 pub(super) fn cap(graph: &mut Graph, faces: &Faces) -> Result<(), Kept> {
     let rims = rims(graph, faces)?;
     let hosts: Faces = rims.iter().map(|&ring| graph[ring].face).collect();
-    if let Some(shell) = faces
-        .first()
-        .and_then(|&face| graph[face].shell)
-        .filter(|_| rims.is_empty())
+    // A feature that hangs on nothing is a void, and takes its shell along.
+    if rims.is_empty()
+        && let Some(&face) = faces.first()
+        && let Some(shell) = graph[face].shell
     {
         graph.put_shell(shell, None);
     }
-    rims.into_iter().for_each(|ring| graph.put_loop(ring, None));
-    faces.iter().for_each(|&face| graph.delete_face(face));
+    for ring in rims {
+        graph.put_loop(ring, None);
+    }
+    for &face in faces {
+        graph.delete_face(face);
+    }
     graph.sweep();
     if are_connected(graph, &hosts) {
         Ok(())
@@ -61,22 +73,43 @@ pub(super) fn cap(graph: &mut Graph, faces: &Faces) -> Result<(), Kept> {
     }
 }
 
-/// Searches along outer loops first: they usually join the hosts, however many holes those have.
+/// Which loops of a face a search crosses.
+#[derive(Clone, Copy)]
+enum Crossing {
+    OuterLoop,
+    AllLoops,
+}
+
+/// Searches across outer loops first: they usually join the faces, however many holes those have.
 pub(super) fn are_connected(graph: &Graph, faces: &Faces) -> bool {
-    let reaches_all = |outer_only: bool| {
-        let mut seen: Faces = faces.first().into_iter().copied().collect();
-        let mut pending: std::collections::VecDeque<FaceId> = seen.iter().copied().collect();
-        while let Some(face) = pending.pop_front().filter(|_| !faces.is_subset(&seen)) {
-            let rings = graph.loops_of(face).iter().map(|&ring| &graph[ring]);
-            let rings = rings
-                .filter(|ring| ring.outer || !outer_only)
-                .take(if outer_only { 1 } else { usize::MAX });
-            let others = rings
-                .flat_map(|ring| &ring.coedges)
-                .filter_map(|coedge| graph.face_across(coedge.edge, face));
-            pending.extend(others.filter(|&other| seen.insert(other)));
+    first_reaches_all(graph, faces, Crossing::OuterLoop)
+        || first_reaches_all(graph, faces, Crossing::AllLoops)
+}
+
+/// A breadth-first search, which ends as soon as it has seen all of `faces`.
+fn first_reaches_all(graph: &Graph, faces: &Faces, crossing: Crossing) -> bool {
+    let mut seen: Faces = faces.first().into_iter().copied().collect();
+    let mut pending: VecDeque<_> = seen.iter().copied().collect();
+    while !faces.is_subset(&seen) {
+        let Some(face) = pending.pop_front() else {
+            return false;
+        };
+        let all = graph.loops_of(face);
+        let rings = match crossing {
+            Crossing::OuterLoop => all
+                .iter()
+                .find(|&&ring| graph[ring].outer)
+                .map(std::slice::from_ref)
+                .unwrap_or_default(),
+            Crossing::AllLoops => all,
+        };
+        for coedge in rings.iter().flat_map(|&ring| &graph[ring].coedges) {
+            if let Some(other) = graph.face_across(coedge.edge, face)
+                && seen.insert(other)
+            {
+                pending.push_back(other);
+            }
         }
-        faces.is_subset(&seen)
-    };
-    reaches_all(true) || reaches_all(false)
+    }
+    true
 }

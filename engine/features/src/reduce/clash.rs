@@ -2,28 +2,36 @@
 //!
 //! When a face grows over a removed feature, anything in its way has edges that pass through it or
 //! end on it. So the test is: does a nearby edge meet the inside of a face that it does not bound?
+//!
+//! Each such edge is sampled for its height above the face's surface, and bisected where the height
+//! changes sign. An edge that dips through the surface between two samples is missed, and left to
+//! the final audit.
 
 use std::cell::OnceCell;
 use std::collections::BTreeSet;
 
+use brepress_brep::facets::{Chart, Facets, Polyline, Quality};
+use brepress_brep::tolerance::removal::{CONTACT_SHARE, CORNER_CLEARANCE};
+use brepress_brep::{Bounds, EdgeId, FaceId, Graph, ShellId, Surface, spaced};
 use glam::{DVec2, DVec3};
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
 use super::dependence::Effect;
+use super::kept::{Failure, Kept};
 use super::site::{Site, changed_faces};
-use super::{Failure, Kept};
-use brepress_brep::facets::{Chart, Facets, Polyline, Quality};
-use brepress_brep::{Bounds, EdgeId, FaceId, Graph, spaced};
 
-/// Charts for inside tests are this many times finer than the display, so that thin walls stay clear.
-const FINER: f64 = 200.0;
+/// Charts for inside tests are this many times finer than the display, so thin walls stay clear.
+const CHART_REFINEMENT: f64 = 200.0;
+/// A straight edge can pass through a curved surface and back, so it is sampled in so many chords.
+const STRAIGHT_EDGE_CHORDS: usize = 6;
+/// This many halvings find a crossing to a billionth of a chord.
 const BISECTIONS: usize = 30;
 
 /// Edges by position. Entries are never removed, so some are stale.
 pub(super) struct EdgeIndex {
     original: RTree<Entry>,
-    /// Apart, since rstar can panic on inserting into a tree that it has loaded in bulk.
+    /// These are kept apart, since rstar can panic on inserting into a tree that it loaded in bulk.
     added: RTree<Entry>,
 }
 
@@ -41,28 +49,34 @@ impl EdgeIndex {
         }
     }
 
+    /// Notes where an edge is now, unless it has been deleted.
     pub fn add(&mut self, graph: &Graph, facets: &Facets, edge: EdgeId) {
-        Self::entry(graph, facets, edge)
-            .into_iter()
-            .for_each(|entry| self.added.insert(entry));
+        if graph.edges.contains_key(&edge)
+            && let Some(entry) = Self::entry(graph, facets, edge)
+        {
+            self.added.insert(entry);
+        }
     }
 
     fn entry(graph: &Graph, facets: &Facets, edge: EdgeId) -> Option<Entry> {
-        graph.edges.get(&edge)?;
         let Bounds { low, high } = facets
             .polyline(graph, edge)
             .bounds
             .grown(facets.quality.chord());
-        (low.is_finite() && high.is_finite())
-            .then(|| GeomWithData::new(Rectangle::from_corners(low.into(), high.into()), edge))
+        if !low.is_finite() || !high.is_finite() {
+            return None;
+        }
+        Some(GeomWithData::new(
+            Rectangle::from_corners(low.into(), high.into()),
+            edge,
+        ))
     }
 
-    pub fn near(&self, graph: &Graph, region: Bounds) -> BTreeSet<EdgeId> {
+    fn near(&self, graph: &Graph, region: Bounds) -> BTreeSet<EdgeId> {
         let region = AABB::from_corners(region.low.into(), region.high.into());
-        let entries = [&self.original, &self.added]
+        [&self.original, &self.added]
             .into_iter()
-            .flat_map(|tree| tree.locate_in_envelope_intersecting(&region));
-        entries
+            .flat_map(|tree| tree.locate_in_envelope_intersecting(&region))
             .map(|entry| entry.data)
             .filter(|edge| graph.edges.contains_key(edge))
             .collect()
@@ -78,152 +92,253 @@ pub(super) fn check(
     regions: &[Bounds],
     effect: Effect,
 ) -> Result<(), Failure> {
-    let face_at = |edge| graph.uses(edge).first().map(|&ring| graph[ring].face);
-    let in_solid =
-        |edge: &EdgeId| face_at(*edge).is_some_and(|face| graph.solid_of(face) == site.solid);
+    let surroundings = Surroundings {
+        graph,
+        facets,
+        index,
+        site,
+    };
     let hosts = changed_faces(graph);
-    let shell = hosts.first().and_then(|&host| graph[host].shell);
-    // A void inside a boss crosses no lid, but would be left floating.
-    let strands_void = |region: &Bounds| {
-        let near = index
-            .near(graph, *region)
-            .into_iter()
-            .filter(in_solid)
-            .filter_map(face_at);
-        let inside = |face: &FaceId| {
-            graph
-                .coedges(*face)
-                .all(|c| region.contains(graph[graph[c.edge].start].point))
-        };
-        let mut floating = near.filter(|face| graph[*face].shell != shell && inside(face));
-        floating
-            .next()
-            .is_some_and(|face| graph.flood([face], |_, _| true).iter().all(inside))
-    };
-    let piercing = |&host: &FaceId| {
-        let rim = site
-            .rims
-            .get(&host)
-            .map(|rim| Bounds::of(rim.iter().copied()));
-        let own: Vec<_> = regions
-            .iter()
-            .filter(|region| rim.is_none_or(|rim| rim.overlaps(region)))
-            .copied()
-            .collect();
-        let near: BTreeSet<_> = own
-            .iter()
-            .flat_map(|&region| index.near(graph, region))
-            .filter(in_solid)
-            .collect();
-        pierces(graph, facets, host, &near, &own)
-    };
-    let spots: Vec<_> = hosts.iter().filter_map(piercing).collect();
-    if !spots.is_empty() || (effect != Effect::Fills && regions.iter().any(strands_void)) {
+    let spots: Vec<_> = hosts
+        .iter()
+        .filter_map(|&host| surroundings.piercing_point(host, regions))
+        .collect();
+    if !spots.is_empty() {
         return Err(Kept::Clashes.at(spots));
+    }
+    // A void inside a boss crosses no lid, but would be left floating.
+    let shell = hosts.first().and_then(|&host| graph[host].shell);
+    if effect != Effect::Fills
+        && regions
+            .iter()
+            .any(|&region| surroundings.holds_void(region, shell))
+    {
+        return Err(Kept::Clashes.into());
     }
     Ok(())
 }
 
-/// A point where one of `edges` meets the inside of `face` within `regions`.
-fn pierces(
-    graph: &Graph,
-    facets: &Facets,
-    face: FaceId,
-    edges: &BTreeSet<EdgeId>,
-    regions: &[Bounds],
-) -> Option<DVec3> {
-    let surface = &graph[face].surface;
-    let chart = OnceCell::new();
-    let fine = Quality {
-        diagonal: facets.quality.diagonal / FINER,
-    };
-    let is_inside = |uv: DVec2| {
-        let chart = chart.get_or_init(|| {
-            Chart::new(graph, face, graph.loops_of(face), |e| {
-                Box::new(Polyline::of(graph, e, fine))
-            })
-        });
-        chart.contains(chart.bring_near(surface, uv))
-    };
-    let bounds_face = |edge: EdgeId| {
-        graph
-            .uses(edge)
-            .iter()
-            .any(|&ring| graph[ring].face == face)
-    };
-    edges
-        .iter()
-        .filter(|&&edge| graph[edge].curve.is_some() && !bounds_face(edge))
-        .find_map(|&edge| {
-            let data = &graph[edge];
-            let tolerance = 2.0 * (graph[data.start].tolerance + graph[data.end].tolerance)
-                + 1e-6 * facets.quality.diagonal;
-            let shared = [data.start, data.end]
-                .into_iter()
-                .filter(|&end| graph.edges_at(end).iter().any(|&e| bounds_face(e)));
-            let shared: Vec<_> = shared.map(|end| graph[end].point).collect();
-            let mut hint = None;
-            let mut height = |t: f64| {
-                let point = graph.point_on(edge, t);
-                let (uv, foot, normal) = surface.foot(point, hint);
-                hint = surface.is_free_form().then_some(uv);
-                Sample {
-                    t,
-                    point,
-                    uv,
-                    height: (point - foot).dot(normal),
-                    distance: point.distance(foot),
-                }
-            };
-            let line = facets.polyline(graph, edge);
-            let steps = if surface.is_plane() { 1 } else { 6 };
-            let cuts = if line.parameters.len() == 2 {
-                spaced(data.range, steps).collect()
-            } else {
-                line.parameters.clone()
-            };
-            let samples: Vec<_> = cuts.into_iter().map(&mut height).collect();
-            let crossings = samples.windows(2).filter(|pair| {
-                pair[0].height * pair[1].height < 0.0
-                    && pair.iter().all(|sample| sample.distance > tolerance)
-            });
-            let crossings: Vec<_> = crossings
-                .map(|pair| bisect(pair[0], pair[1], &mut height))
-                .collect();
-            // An edge that leaves the face's own corner at a tangent stays close to it for a while.
-            let clear_of_corners = |sample: &Sample| {
-                shared
-                    .iter()
-                    .all(|corner| corner.distance(sample.point) > 20.0 * tolerance)
-            };
-            let touching = samples.iter().filter(|_| shared.is_empty());
-            let hit = touching.chain(&crossings).find(|sample| {
-                sample.distance <= tolerance
-                    && regions.iter().any(|region| region.contains(sample.point))
-                    && clear_of_corners(sample)
-                    && is_inside(sample.uv)
-            });
-            hit.map(|sample| sample.point)
-        })
+/// The solid around an edit.
+struct Surroundings<'a> {
+    graph: &'a Graph,
+    facets: &'a Facets,
+    index: &'a EdgeIndex,
+    site: &'a Site,
 }
 
+impl Surroundings<'_> {
+    /// The solid's edges that may reach into a region, each with one of its faces.
+    fn edges_near(&self, region: Bounds) -> impl Iterator<Item = (EdgeId, FaceId)> {
+        self.index
+            .near(self.graph, region)
+            .into_iter()
+            .filter_map(|edge| {
+                let ring = *self.graph.uses(edge).first()?;
+                let face = self.graph[ring].face;
+                (self.graph.solid_of(face) == self.site.solid).then_some((edge, face))
+            })
+    }
+
+    /// Whether a shell other than `own_shell` lies wholly within a region.
+    fn holds_void(&self, region: Bounds, own_shell: Option<ShellId>) -> bool {
+        let graph = self.graph;
+        let mut faces = self.edges_near(region).map(|(_, face)| face);
+        let Some(seed) =
+            faces.find(|&face| graph[face].shell != own_shell && self.lies_within(face, region))
+        else {
+            return false;
+        };
+        let shell = graph.flood([seed], |_, _| true);
+        shell.iter().all(|&face| self.lies_within(face, region))
+    }
+
+    fn lies_within(&self, face: FaceId, region: Bounds) -> bool {
+        let graph = self.graph;
+        graph
+            .coedges(face)
+            .all(|coedge| region.contains(graph[graph[coedge.edge].start].point))
+    }
+
+    /// A point where an edge meets the inside of a changed face, within the room that it needed.
+    fn piercing_point(&self, face: FaceId, regions: &[Bounds]) -> Option<DVec3> {
+        // A face has only grown where it bordered the feature.
+        let mut regions = regions.to_vec();
+        if let Some(rim) = self.site.rims.get(&face) {
+            let rim = Bounds::of(rim.iter().copied());
+            regions.retain(|region| rim.overlaps(region));
+        }
+        let edges: BTreeSet<_> = regions
+            .iter()
+            .flat_map(|&region| self.edges_near(region))
+            .map(|(edge, _)| edge)
+            .collect();
+        let grown = GrownFace {
+            graph: self.graph,
+            facets: self.facets,
+            face,
+            regions,
+            chart: OnceCell::new(),
+        };
+        edges.into_iter().find_map(|edge| grown.pierced_by(edge))
+    }
+}
+
+struct GrownFace<'a> {
+    graph: &'a Graph,
+    facets: &'a Facets,
+    face: FaceId,
+    /// Where it may have grown.
+    regions: Vec<Bounds>,
+    /// It is dear to make, and most faces have no edge near enough to need it.
+    chart: OnceCell<Chart>,
+}
+
+impl GrownFace<'_> {
+    fn is_bounded_by(&self, edge: EdgeId) -> bool {
+        self.graph
+            .uses(edge)
+            .iter()
+            .any(|&ring| self.graph[ring].face == self.face)
+    }
+
+    fn contains(&self, uv: DVec2) -> bool {
+        let graph = self.graph;
+        let chart = self.chart.get_or_init(|| {
+            let fine = Quality {
+                diagonal: self.facets.quality.diagonal / CHART_REFINEMENT,
+            };
+            let rings = graph.loops_of(self.face);
+            Chart::new(graph, self.face, rings, |edge| {
+                Box::new(Polyline::of(graph, edge, fine))
+            })
+        });
+        chart.contains(chart.bring_near(&graph[self.face].surface, uv))
+    }
+
+    fn pierced_by(&self, id: EdgeId) -> Option<DVec3> {
+        let graph = self.graph;
+        let edge = &graph[id];
+        if edge.curve.is_none() || self.is_bounded_by(id) {
+            return None;
+        }
+        let vertex_tolerances = graph[edge.start].tolerance + graph[edge.end].tolerance;
+        let tolerance = 2.0 * vertex_tolerances + CONTACT_SHARE * self.facets.quality.diagonal;
+        let shared_corners: Vec<_> = [edge.start, edge.end]
+            .into_iter()
+            .filter(|&vertex| {
+                graph
+                    .edges_at(vertex)
+                    .iter()
+                    .any(|&other| self.is_bounded_by(other))
+            })
+            .map(|vertex| graph[vertex].point)
+            .collect();
+
+        let surface = &graph[self.face].surface;
+        let mut sampler = Sampler {
+            graph,
+            edge: id,
+            surface,
+            hint: None,
+        };
+        let samples: Vec<_> = self
+            .sample_parameters(id)
+            .into_iter()
+            .map(|t| sampler.at(t))
+            .collect();
+        let crossings = sampler.crossings(&samples, tolerance);
+
+        // An edge that leaves the face's own corner at a tangent stays close to it for a while. So
+        // it must really cross, and not just beside that corner.
+        let touching = if shared_corners.is_empty() {
+            &samples[..]
+        } else {
+            &[]
+        };
+        let clearance = CORNER_CLEARANCE * tolerance;
+        let contact = touching.iter().chain(&crossings).find(|sample| {
+            sample.distance <= tolerance
+                && self
+                    .regions
+                    .iter()
+                    .any(|region| region.contains(sample.point))
+                && shared_corners
+                    .iter()
+                    .all(|corner| corner.distance(sample.point) > clearance)
+                && self.contains(sample.uv)
+        })?;
+        Some(contact.point)
+    }
+
+    fn sample_parameters(&self, edge: EdgeId) -> Vec<f64> {
+        let polyline = self.facets.polyline(self.graph, edge);
+        if polyline.parameters.len() != 2 {
+            return polyline.parameters.clone();
+        }
+        let chords = if self.graph[self.face].surface.is_plane() {
+            1
+        } else {
+            STRAIGHT_EDGE_CHORDS
+        };
+        spaced(self.graph[edge].range, chords).collect()
+    }
+}
+
+/// A point of an edge, and where it is in relation to a surface.
 #[derive(Clone, Copy)]
 struct Sample {
     t: f64,
     point: DVec3,
+    /// The parameters of its foot on the surface.
     uv: DVec2,
+    /// Along the surface's normal.
     height: f64,
     distance: f64,
 }
 
-fn bisect(mut a: Sample, mut b: Sample, mut sample: impl FnMut(f64) -> Sample) -> Sample {
-    for _ in 0..BISECTIONS {
-        let middle = sample(a.t.midpoint(b.t));
-        *(if middle.height * a.height > 0.0 {
-            &mut a
-        } else {
-            &mut b
-        }) = middle;
+struct Sampler<'a> {
+    graph: &'a Graph,
+    edge: EdgeId,
+    surface: &'a Surface,
+    /// The last foot on a free-form surface, from which the next projection starts.
+    hint: Option<DVec2>,
+}
+
+impl Sampler<'_> {
+    fn at(&mut self, t: f64) -> Sample {
+        let point = self.graph.point_on(self.edge, t);
+        let (uv, foot, normal) = self.surface.foot(point, self.hint);
+        self.hint = self.surface.is_free_form().then_some(uv);
+        Sample {
+            t,
+            point,
+            uv,
+            height: (point - foot).dot(normal),
+            distance: point.distance(foot),
+        }
     }
-    a
+
+    /// Where the edge passes through the surface between two samples that are clear of it.
+    fn crossings(&mut self, samples: &[Sample], tolerance: f64) -> Vec<Sample> {
+        let mut crossings = Vec::new();
+        for pair in samples.windows(2) {
+            let changes_side = pair[0].height * pair[1].height < 0.0;
+            if changes_side && pair.iter().all(|sample| sample.distance > tolerance) {
+                crossings.push(self.bisect(pair[0], pair[1]));
+            }
+        }
+        crossings
+    }
+
+    fn bisect(&mut self, mut before: Sample, mut after: Sample) -> Sample {
+        for _ in 0..BISECTIONS {
+            let middle = self.at(before.t.midpoint(after.t));
+            if middle.height * before.height > 0.0 {
+                before = middle;
+            } else {
+                after = middle;
+            }
+        }
+        before
+    }
 }

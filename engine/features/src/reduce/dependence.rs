@@ -1,27 +1,25 @@
-//! Which removals depend on which, and the patterns among them.
+//! Which removals depend on which.
 //!
 //! A removal depends on an earlier one if it changes something that the earlier record holds or
 //! refers to, or if it needed the room that the earlier one made. Any set of removals that is
 //! closed under this relation gives a valid body.
+//!
+//! Entities are tracked as a database tracks rows: a read follows the last write, and a write
+//! follows the last write and all reads since.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap};
 
+use brepress_brep::{Body, Bounds, EdgeId, FaceId, LoopId, Patch, ShellId, VertexId};
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
-use super::{Feature, Record};
-use brepress_brep::{Body, Bounds, Patch};
-
-/// Features whose areas agree this closely are equal. Meshes of equal faces differ a little.
-const SAME_AREA: f64 = 2e-3;
-
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Entity {
-    Vertex(u32),
-    Edge(u32),
-    Loop(u32),
-    Face(u32),
-    Shell(u32),
+    Vertex(VertexId),
+    Edge(EdgeId),
+    Loop(LoopId),
+    Face(FaceId),
+    Shell(ShellId),
 }
 
 /// What a removal does to the space around it.
@@ -35,12 +33,26 @@ pub(super) enum Effect {
     Reshapes,
 }
 
-/// The room that a removal needed, with its number.
-type Region = GeomWithData<Rectangle<[f64; 3]>, (u32, Effect)>;
+impl Effect {
+    /// Two fills in one place can be made in either order, and so can two cuts.
+    fn commutes_with(self, other: Self) -> bool {
+        self == other && self != Self::Reshapes
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Removal {
+    index: u32,
+    effect: Effect,
+}
+
+/// The room that a removal needed.
+type Region = GeomWithData<Rectangle<[f64; 3]>, Removal>;
 
 #[derive(Default)]
 pub(super) struct Dependence {
     last_writer: HashMap<Entity, u32>,
+    /// The removals that have referred to each entity since it was last written.
     readers: HashMap<Entity, Vec<u32>>,
     regions: RTree<Region>,
 }
@@ -56,159 +68,80 @@ impl Dependence {
         effect: Effect,
     ) -> Vec<u32> {
         let mut after = BTreeSet::new();
-        for entity in referred(undo, body) {
+        for entity in read_by(undo, body) {
             after.extend(self.last_writer.get(&entity));
             self.readers.entry(entity).or_default().push(index);
         }
-        // A new outline can move a curved face's seam, and all its holes must move along.
-        let outlines = undo
-            .loops
-            .values()
-            .flatten()
-            .filter(|ring| ring.outer)
-            .map(|ring| ring.face);
-        let relaid = outlines.filter(|face| {
-            body.faces
-                .get(face)
-                .is_some_and(|face| !face.surface.is_plane())
-        });
-        for entity in written(undo).chain(relaid.map(|face| Entity::Face(face.0))) {
+        for entity in written_by(undo, body) {
             after.extend(self.last_writer.insert(entity, index));
-            after.extend(self.readers.remove(&entity).into_iter().flatten());
+            after.extend(self.readers.remove(&entity).unwrap_or_default());
         }
-        for region in regions
-            .iter()
-            .filter(|region| region.low.is_finite() && region.high.is_finite())
-        {
-            let (low, high) = (region.low.into(), region.high.into());
-            let near = self
-                .regions
-                .locate_in_envelope_intersecting(&AABB::from_corners(low, high));
-            let in_the_way =
-                |&(_, other): &(u32, Effect)| other != effect || effect == Effect::Reshapes;
-            after.extend(
-                near.map(|entry| entry.data)
-                    .filter(in_the_way)
-                    .map(|(other, _)| other),
-            );
-            self.regions.insert(GeomWithData::new(
-                Rectangle::from_corners(low, high),
-                (index, effect),
-            ));
+        for region in regions {
+            after.extend(self.claim(region, Removal { index, effect }));
         }
         after.remove(&index);
         after.into_iter().collect()
     }
+
+    /// Notes that a removal needed a region. Returns the earlier ones there that it must follow.
+    fn claim(&mut self, region: &Bounds, removal: Removal) -> Vec<u32> {
+        if !region.low.is_finite() || !region.high.is_finite() {
+            return Vec::new();
+        }
+        let low = region.low.into();
+        let high = region.high.into();
+        let earlier = self
+            .regions
+            .locate_in_envelope_intersecting(&AABB::from_corners(low, high))
+            .filter(|other| !removal.effect.commutes_with(other.data.effect))
+            .map(|other| other.data.index)
+            .collect();
+        self.regions
+            .insert(Region::new(Rectangle::from_corners(low, high), removal));
+        earlier
+    }
 }
 
-fn written(patch: &Patch) -> impl Iterator<Item = Entity> {
-    let vertices = patch.vertices.keys().map(|id| Entity::Vertex(id.0));
-    let edges = patch.edges.keys().map(|id| Entity::Edge(id.0));
-    let loops = patch.loops.keys().map(|id| Entity::Loop(id.0));
-    let faces = patch.faces.keys().map(|id| Entity::Face(id.0));
-    vertices
-        .chain(edges)
-        .chain(loops)
-        .chain(faces)
-        .chain(patch.shells.keys().map(|id| Entity::Shell(id.0)))
+/// What a removal changed.
+fn written_by(undo: &Patch, body: &Body) -> Vec<Entity> {
+    let mut written = Vec::new();
+    written.extend(undo.vertices.keys().copied().map(Entity::Vertex));
+    written.extend(undo.edges.keys().copied().map(Entity::Edge));
+    written.extend(undo.loops.keys().copied().map(Entity::Loop));
+    written.extend(undo.faces.keys().copied().map(Entity::Face));
+    written.extend(undo.shells.keys().copied().map(Entity::Shell));
+    // A new outer loop can move a curved face's seam, and all its holes must move along. So it
+    // counts as a change to the face, which each of those holes refers to.
+    for ring in undo.loops.values().flatten().filter(|ring| ring.outer) {
+        if body
+            .faces
+            .get(&ring.face)
+            .is_some_and(|face| !face.surface.is_plane())
+        {
+            written.push(Entity::Face(ring.face));
+        }
+    }
+    written
 }
 
 /// What the changed entities point at, before or after.
-fn referred(undo: &Patch, body: &Body) -> Vec<Entity> {
-    let mut found = Vec::new();
-    for edge in undo
-        .edges
-        .iter()
-        .flat_map(|(id, old)| old.iter().chain(body.edges.get(id)))
-    {
-        found.extend([Entity::Vertex(edge.start.0), Entity::Vertex(edge.end.0)]);
-    }
-    for ring in undo
-        .loops
-        .iter()
-        .flat_map(|(id, old)| old.iter().chain(body.loops.get(id)))
-    {
-        found.push(Entity::Face(ring.face.0));
-        found.extend(
-            ring.coedges
-                .iter()
-                .map(|coedge| Entity::Edge(coedge.edge.0)),
-        );
-    }
-    for face in undo
-        .faces
-        .iter()
-        .flat_map(|(id, old)| old.iter().chain(body.faces.get(id)))
-    {
-        found.extend(face.shell.map(|shell| Entity::Shell(shell.0)));
-    }
-    found
-}
-
-/// Makes one feature of those that are equal and equally deep in the dependence graph. None of those
-/// can depend on another, so no cycle arises.
-pub(super) fn join_patterns(features: Vec<(Feature, Record)>) -> Vec<(Feature, Record)> {
-    let mut depths: Vec<usize> = Vec::new();
-    let mut alike: BTreeMap<_, Vec<usize>> = BTreeMap::new();
-    for (index, (feature, record)) in features.iter().enumerate() {
-        depths.push(
-            feature
-                .after
-                .iter()
-                .map(|&earlier| depths[earlier as usize] + 1)
-                .max()
-                .unwrap_or(0),
-        );
-        let faces = record
-            .recipes
-            .iter()
-            .map(|recipe| recipe.faces().len())
-            .sum::<usize>();
-        alike
-            .entry((depths[index], feature.kind, faces))
-            .or_default()
-            .push(index);
-    }
-    let area = |index: usize| features[index].0.area;
-    let mut patterns: Vec<Vec<usize>> = Vec::new();
-    for mut members in alike.into_values() {
-        members.sort_by(|&a, &b| area(a).total_cmp(&area(b)));
-        let first_of_group = patterns.len();
-        for member in members {
-            match patterns[first_of_group..].last_mut() {
-                Some(pattern) if area(member) <= area(pattern[0]) * (1.0 + SAME_AREA) => {
-                    pattern.push(member)
-                }
-                _ => patterns.push(vec![member]),
-            }
+fn read_by(undo: &Patch, body: &Body) -> Vec<Entity> {
+    let mut read = Vec::new();
+    for (id, old) in &undo.edges {
+        for edge in old.iter().chain(body.edges.get(id)) {
+            read.extend([Entity::Vertex(edge.start), Entity::Vertex(edge.end)]);
         }
     }
-    let mut pattern_of = vec![0; features.len()];
-    for (pattern, members) in (0..).zip(&patterns) {
-        members
-            .iter()
-            .for_each(|&member| pattern_of[member] = pattern);
+    for (id, old) in &undo.loops {
+        for ring in old.iter().chain(body.loops.get(id)) {
+            read.push(Entity::Face(ring.face));
+            read.extend(ring.coedges.iter().map(|coedge| Entity::Edge(coedge.edge)));
+        }
     }
-    let mut joined: BTreeMap<u32, (Feature, Record)> = BTreeMap::new();
-    for ((mut feature, record), &pattern) in features.into_iter().zip(&pattern_of) {
-        feature
-            .after
-            .iter_mut()
-            .for_each(|earlier| *earlier = pattern_of[*earlier as usize]);
-        let Some((all, records)) = joined.get_mut(&pattern) else {
-            joined.insert(pattern, (feature, record));
-            continue;
-        };
-        all.count += feature.count;
-        all.deviation = all.deviation.max(feature.deviation);
-        all.saves = all.saves.plus(feature.saves, 1);
-        all.after.extend(feature.after);
-        records.undo.then(record.undo);
-        records.recipes.extend(record.recipes);
+    for (id, old) in &undo.faces {
+        for face in old.iter().chain(body.faces.get(id)) {
+            read.extend(face.shell.map(Entity::Shell));
+        }
     }
-    for (feature, _) in joined.values_mut() {
-        feature.after.sort_unstable();
-        feature.after.dedup();
-    }
-    joined.into_values().collect()
+    read
 }

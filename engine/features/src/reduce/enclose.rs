@@ -3,15 +3,17 @@
 use std::collections::BTreeSet;
 
 use super::envelope::{Envelope, Subject};
+use super::kept::{Kept, KeptFeature};
+use super::record::Recipe;
 use super::verify::solid_defect;
-use super::workpiece::Workpiece;
-use super::{Feature, Kept, KeptFeature, Recipe, Record};
-use crate::recognize::Faces;
-use crate::recognize::Kind;
+use super::workpiece::{Replacement, Workpiece};
+use crate::recognize::{Faces, Kind};
 use crate::rules::Rules;
 
 /// An envelope gives up exact geometry, so it has to save at least this share of the facets.
-const LEAST_SAVING: f64 = 0.3;
+const MIN_SAVING: f64 = 0.3;
+/// No envelope is lighter than a box, which has two triangles on each side.
+const BOX_FACETS: i64 = 12;
 
 /// Some solids that one envelope may stand for.
 struct Group {
@@ -19,46 +21,59 @@ struct Group {
     subject: Subject,
 }
 
+impl Group {
+    fn new(work: &Workpiece, solids: BTreeSet<u32>) -> Self {
+        let subject = Subject::new(&work.graph, &work.facets, &work.faces_of_all(&solids));
+        Self { solids, subject }
+    }
+}
+
+/// An envelope, and the solids that it is to replace.
+struct Choice<'a> {
+    group: &'a Group,
+    envelope: Envelope,
+}
+
 /// A part's solids as they were, singly and all together.
 pub(super) struct Originals {
     singles: Vec<Group>,
+    /// None unless there are several solids.
     whole: Option<Group>,
 }
 
 impl Originals {
     pub fn new(work: &Workpiece, solids: &BTreeSet<u32>) -> Self {
-        let group = |solids: BTreeSet<u32>| Group {
-            subject: Subject::new(&work.graph, &work.facets, &faces_of(work, &solids)),
-            solids,
-        };
         Self {
-            singles: solids.iter().map(|&solid| group([solid].into())).collect(),
-            whole: (solids.len() > 1).then(|| group(solids.clone())),
+            singles: solids
+                .iter()
+                .map(|&solid| Group::new(work, [solid].into()))
+                .collect(),
+            whole: (solids.len() > 1).then(|| Group::new(work, solids.clone())),
         }
     }
 
-    /// Records one feature for the part, or says why there is none. A part that is light already needs none.
+    /// Records one feature for the part, or says why there is none. A part that is light already
+    /// gets neither.
     pub fn enclose(
         &self,
         work: &mut Workpiece,
         rules: &Rules,
         assembly_diagonal: f64,
     ) -> Option<KeptFeature> {
-        let (area, size) = (
-            self.singles.iter().map(|group| group.subject.area).sum(),
-            work.facets.quality.diagonal,
-        );
-        let outcome = match rules.max_sizes.get(&Kind::Envelope) {
+        let area = self.singles.iter().map(|group| group.subject.area).sum();
+        let size = work.facets.quality.diagonal;
+        let choices = match rules.max_sizes.get(&Kind::Envelope) {
             Some(&limit) if size > limit => Err(Kept::TooLarge { limit }),
             _ => self.choose(work, rules.envelope_error, assembly_diagonal),
         };
-        let reason = outcome
-            .and_then(|chosen| replace(work, &chosen, area, size))
+        let reason = choices
+            .and_then(|choices| replace(work, &choices, area, size))
             .err()?;
         Some(KeptFeature::new(
             &work.graph,
             Kind::Envelope,
-            [area, size],
+            area,
+            size,
             &Faces::new(),
             &reason,
         ))
@@ -69,110 +84,87 @@ impl Originals {
         &self,
         work: &Workpiece,
         error: Option<f64>,
-        diagonal: f64,
-    ) -> Result<Vec<(&Group, Envelope)>, Kept> {
-        let facets = |group: &Group| work.facets_of(&faces_of(work, &group.solids));
-        let is_lighter =
-            |after: i64, before: i64| after as f64 <= (1.0 - LEAST_SAVING) * before as f64;
-        let (mut chosen, mut total, mut failure) = (Vec::new(), 0, None);
+        assembly_diagonal: f64,
+    ) -> Result<Vec<Choice<'_>>, Kept> {
+        let mut choices = Vec::new();
+        let mut last_failure = None;
+        // The facets of the whole part, with the envelopes that have been chosen.
+        let mut total_facets = 0;
         for group in &self.singles {
-            let before = facets(group);
-            total += before;
-            // Nothing is lighter than a box.
-            match is_lighter(12, before).then(|| group.subject.fit(error, diagonal)) {
-                Some(Ok(envelope)) if is_lighter(envelope.facets(), before) => {
-                    total -= before - envelope.facets();
-                    chosen.push((group, envelope));
+            let mut facets = work.facets_of(&work.faces_of_all(&group.solids));
+            if saves_enough(facets, BOX_FACETS) {
+                match group.subject.fit(error, assembly_diagonal) {
+                    Ok(envelope) if saves_enough(facets, envelope.facets()) => {
+                        facets = envelope.facets();
+                        choices.push(Choice { group, envelope });
+                    }
+                    Ok(_) => {}
+                    Err(reason) => last_failure = Some(reason),
                 }
-                Some(Err(reason)) => failure = Some(reason),
-                _ => {}
             }
+            total_facets += facets;
         }
-        let joint = self
-            .whole
-            .iter()
-            .filter_map(|group| Some((group, group.subject.fit(error, diagonal).ok()?)));
-        match (
-            joint
-                .into_iter()
-                .find(|(_, envelope)| is_lighter(envelope.facets(), total)),
-            failure,
-        ) {
-            (Some(joint), _) => Ok(vec![joint]),
-            (None, Some(reason)) if chosen.is_empty() => Err(reason),
-            _ => Ok(chosen),
+
+        if let Some(group) = &self.whole
+            && let Ok(envelope) = group.subject.fit(error, assembly_diagonal)
+            && saves_enough(total_facets, envelope.facets())
+        {
+            return Ok(vec![Choice { group, envelope }]);
+        }
+        match last_failure {
+            Some(reason) if choices.is_empty() => Err(reason),
+            _ => Ok(choices),
         }
     }
 }
 
-fn faces_of(work: &Workpiece, solids: &BTreeSet<u32>) -> Faces {
-    solids
-        .iter()
-        .flat_map(|&solid| work.faces_of(solid))
-        .collect()
+fn saves_enough(facets_before: i64, facets_after: i64) -> bool {
+    facets_after as f64 <= (1.0 - MIN_SAVING) * facets_before as f64
 }
 
-fn replace(
-    work: &mut Workpiece,
-    chosen: &[(&Group, Envelope)],
-    area: f64,
-    size: f64,
-) -> Result<(), Kept> {
-    let Some(deviation) = chosen
-        .iter()
-        .map(|(_, envelope)| envelope.deviation)
-        .reduce(f64::max)
-    else {
+/// Records the chosen envelopes as one feature, if there are any. An error changes nothing.
+fn replace(work: &mut Workpiece, choices: &[Choice], area: f64, size: f64) -> Result<(), Kept> {
+    let deviations = choices.iter().map(|choice| choice.envelope.deviation);
+    let Some(deviation) = deviations.reduce(f64::max) else {
         return Ok(());
     };
-    let used = work
-        .graph
-        .shells
-        .values()
-        .filter_map(|shell| shell.solid)
-        .chain(work.thinned.keys().copied());
-    let first_solid = used.max().map_or(0, |last| last + 1);
-    let old = work.delete_solids(
-        &chosen
-            .iter()
-            .flat_map(|(group, _)| group.solids.clone())
-            .collect(),
-    );
-    let graph = &mut work.graph;
-    let pieces = chosen
+    let mut solid = first_unused_solid(work);
+    let old_solids = choices
         .iter()
-        .flat_map(|(group, envelope)| envelope.pieces.iter().map(|p| (p, group.subject.colour)));
-    let new = pieces
-        .zip(first_solid..)
-        .flat_map(|((piece, colour), solid)| piece.add_to(graph, solid, colour))
+        .flat_map(|choice| &choice.group.solids)
+        .copied()
         .collect();
-    if let Some(defect) = solid_defect(graph, &new) {
-        graph.roll_back();
+    let old_faces = work.delete_solids(&old_solids);
+
+    let mut new_faces = Faces::new();
+    for Choice { group, envelope } in choices {
+        for piece in &envelope.pieces {
+            new_faces.extend(piece.add_to(&mut work.graph, solid, group.subject.colour));
+            solid += 1;
+        }
+    }
+    if let Some(defect) = solid_defect(&work.graph, &new_faces) {
+        work.graph.roll_back();
         return Err(Kept::Invalid(defect));
     }
-    let undo = graph.commit();
-    work.facets.forget(&work.graph, &undo);
-    let (saves, after) = (
-        work.count_savings(&undo),
-        (0..work.features.len() as u32).collect(),
-    );
-    let feature = Feature {
+
+    let recipe = Recipe::Sheet {
+        faces: old_faces.into_iter().collect(),
+    };
+    let replacement = Replacement {
         kind: Kind::Envelope,
-        count: 1,
         area,
         size,
         deviation,
-        saves,
-        after,
+        recipe,
     };
-    work.features.push((
-        feature,
-        Record {
-            undo,
-            recipes: vec![Recipe::Sheet {
-                faces: old.into_iter().collect(),
-            }],
-        },
-    ));
+    work.record_replacement(replacement, work.features.len());
     Ok(())
+}
+
+/// A solid that was thinned has no shell any more, but keeps its number.
+fn first_unused_solid(work: &Workpiece) -> u32 {
+    let present = work.graph.shells.values().filter_map(|shell| shell.solid);
+    let thinned = work.thinned.keys().copied();
+    present.chain(thinned).max().map_or(0, |last| last + 1)
 }

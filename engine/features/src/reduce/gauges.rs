@@ -7,6 +7,7 @@ use brepress_brep::{Body, EdgeId, FaceId};
 use super::record::{Recipe, Sheet};
 use crate::recognize::Section;
 
+/// The wall that the shell elements on one face stand for.
 #[derive(Clone, Copy)]
 pub struct ShellSection {
     pub thickness: f64,
@@ -22,6 +23,7 @@ pub struct Gauges {
 }
 
 impl Gauges {
+    /// Collects them from the recipes of the features that have been removed.
     pub fn of<'a>(recipes: impl IntoIterator<Item = &'a Recipe>) -> Self {
         let mut gauges = Self::default();
         for recipe in recipes {
@@ -42,17 +44,19 @@ impl Gauges {
         self.sheets.is_empty() && self.sections.is_empty()
     }
 
-    pub fn shell(&self, body: &Body, face: FaceId) -> Option<ShellSection> {
-        let sheet = self
-            .sheets
-            .get(&face)
-            .filter(|_| body.solid_of(face).is_none())?;
-        let facing = body[face]
-            .normal(body[face].surface.project(sheet.point, None))
-            .dot(sheet.normal);
+    /// The section of a face, if it is a sheet in this body.
+    pub fn shell(&self, body: &Body, id: FaceId) -> Option<ShellSection> {
+        let sheet = self.sheets.get(&id)?;
+        if body.solid_of(id).is_some() {
+            return None;
+        }
+        // The face may have been turned over since the sheet was measured.
+        let face = &body[id];
+        let normal = face.normal(face.surface.project(sheet.point, None));
+        let sign = normal.dot(sheet.normal).signum();
         Some(ShellSection {
             thickness: sheet.thickness,
-            offset: sheet.offset * facing.signum(),
+            offset: sheet.offset * sign,
         })
     }
 }

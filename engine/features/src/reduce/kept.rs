@@ -1,12 +1,12 @@
 //! Why a feature stayed.
 
+use brepress_brep::{FaceId, Graph};
 use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
-use crate::recognize::Faces;
-use crate::recognize::Kind;
-use brepress_brep::{FaceId, Graph};
+use crate::recognize::{Candidate, Faces, Kind};
 
+/// The reason why a feature stays. Its message speaks of the feature as "it".
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum Kept {
     #[error("it is larger than the limit of {limit} mm")]
@@ -21,7 +21,7 @@ pub enum Kept {
     Mates,
     #[error("closing it would make parts overlap")]
     Interferes,
-    #[error("the rules ask to {}", if *protrudes { "wrap it, so the regions beside it are filled instead" } else { "smooth it out, but it does not protrude" })]
+    #[error("the rules ask to {}", unsuited_request(*protrudes))]
     OtherWay { protrudes: bool },
     #[error("it is the part's main shape: the volume would change by {:.0}%", 100.0 * share)]
     MainShape { share: f64 },
@@ -49,7 +49,10 @@ pub enum Kept {
     Clashes,
     #[error("no few simple shapes come within {limit:.3} mm of it")]
     NoFit { limit: f64 },
-    #[error("it is not thin: walls of up to {limit:.2} mm hold {:.0}% of its volume", 100.0 * share)]
+    #[error(
+        "it is not thin: walls of up to {limit:.2} mm hold {:.0}% of its volume",
+        100.0 * share
+    )]
     NotThin { share: f64, limit: f64 },
     #[error("its mid-surface would fall into {pieces} pieces")]
     Apart { pieces: usize },
@@ -59,6 +62,20 @@ pub enum Kept {
     Intricate,
     #[error("the result would be invalid ({0})")]
     Invalid(String),
+}
+
+fn unsuited_request(protrudes: bool) -> &'static str {
+    if protrudes {
+        "wrap it, so the regions beside it are filled instead"
+    } else {
+        "smooth it out, but it does not protrude"
+    }
+}
+
+impl From<brepress_kernel::Error> for Kept {
+    fn from(error: brepress_kernel::Error) -> Self {
+        Self::Invalid(error.0)
+    }
 }
 
 impl Kept {
@@ -100,6 +117,7 @@ pub(super) struct Failure {
 }
 
 impl Kept {
+    /// A failure for this reason at some places.
     pub(super) fn at(self, spots: impl IntoIterator<Item = DVec3>) -> Failure {
         Failure {
             reason: self,
@@ -128,10 +146,18 @@ pub struct KeptFeature {
 }
 
 impl KeptFeature {
+    pub(super) fn of_candidate(graph: &Graph, candidate: &Candidate, reason: &Kept) -> Self {
+        let Candidate {
+            kind, area, size, ..
+        } = *candidate;
+        Self::new(graph, kind, area, size, &candidate.faces, reason)
+    }
+
     pub(super) fn new(
         graph: &Graph,
         kind: Kind,
-        [area, size]: [f64; 2],
+        area: f64,
+        size: f64,
         faces: &Faces,
         reason: &Kept,
     ) -> Self {

@@ -1,29 +1,38 @@
-//! The ways to remove a feature, cheapest first.
+//! The methods of removing a feature, cheapest first.
 
-use super::defeature::defeature;
-use super::heal::{Healing, Loft, Wire};
-use super::{Failure, Kept, cap};
-use crate::recognize::Kind;
-use crate::recognize::{Candidate, Ribbon};
-use crate::rules::Wrap;
+use std::collections::BTreeSet;
+
 use brepress_brep::tolerance::Tolerances;
-use brepress_brep::{EdgeId, Graph};
+use brepress_brep::{EdgeId, FaceId, Graph};
+
+use super::cap;
+use super::defeature::defeature;
+use super::heal::loft::Loft;
+use super::heal::{Healing, Wire};
+use super::kept::{Failure, Kept};
+use super::site::rim_of;
+use crate::recognize::{Candidate, Faces, Kind, Ribbon};
+use crate::rules::Wrap;
 
 /// A ribbon's sharp edge may end this many times its size away. Supports at 20° need about six.
 const RIBBON_REACH: f64 = 8.0;
 
 pub(super) enum Method {
+    /// Drop the feature with the inner loops that it hangs on.
     Cap,
+    /// Extend the neighbours until they meet.
     Extend {
         ribbons: Vec<Ribbon>,
         keep_seams: bool,
     },
-    /// Extend up to new faces: a wrap across a region, or caps on the blends that stay.
+    /// Extend them up to new faces: a wrap across a region, or caps on the blends that stay.
     Loft(Vec<Loft>),
+    /// Ask the kernel's defeaturing.
     Kernel,
 }
 
 impl Method {
+    /// The methods to try in turn. The last resorts are not among them.
     pub fn all_for(
         graph: &Graph,
         candidate: &Candidate,
@@ -31,104 +40,117 @@ impl Method {
         tolerances: Tolerances,
     ) -> Vec<Self> {
         let faces = &candidate.faces;
-        if candidate.ribbons.is_empty() && cap::rims(graph, faces) != Err(Kept::NoRim) {
+        let ribbons = &candidate.ribbons;
+        // If the feature holds another, capping fails with that reason, and nothing else can help.
+        if ribbons.is_empty() && cap::rims(graph, faces) != Err(Kept::NoRim) {
             return vec![Self::Cap];
         }
-        let extend = |ribbons: &[Ribbon], keep_seams| Self::Extend {
-            ribbons: ribbons.to_vec(),
-            keep_seams,
-        };
-        let mut methods = vec![extend(&candidate.ribbons, false)];
-        let mut hosts = faces
-            .iter()
-            .flat_map(|&face| graph.neighbours(face))
-            .filter(|(_, host)| !faces.contains(host));
-        if hosts
-            .any(|(_, host)| graph[host].surface.axis().is_some() && graph.loops_of(host).len() > 2)
-        {
-            methods.push(extend(&candidate.ribbons, true));
+
+        let mut methods = vec![Self::Extend {
+            ribbons: ribbons.clone(),
+            keep_seams: false,
+        }];
+        if rim_of(graph, faces).any(|(_, host)| may_block_new_seam(graph, host)) {
+            methods.push(Self::Extend {
+                ribbons: ribbons.clone(),
+                keep_seams: true,
+            });
         }
-        if candidate.ribbons.is_empty() {
-            methods.extend(as_ring(graph, candidate).map(|ring| extend(&[ring], false)));
+        if ribbons.is_empty()
+            && let Some(ribbon) = as_closed_ribbon(graph, faces, candidate.size)
+        {
+            methods.push(Self::Extend {
+                ribbons: vec![ribbon],
+                keep_seams: false,
+            });
         }
         if candidate.kind == Kind::Concave {
-            let at = if wrap == Wrap::Loft { 0 } else { methods.len() };
-            methods.splice(
-                at..at,
-                Loft::across(graph, faces, tolerances)
-                    .into_iter()
-                    .map(|loft| Self::Loft(vec![loft])),
-            );
+            let lofts = Loft::across(graph, faces, tolerances);
+            let lofts = lofts.into_iter().map(|loft| Self::Loft(vec![loft]));
+            if wrap == Wrap::Loft {
+                methods = lofts.chain(methods).collect();
+            } else {
+                methods.extend(lofts);
+            }
         }
         methods
     }
 
+    /// Edits the graph. After an error the caller must roll it back.
     pub fn apply(
         &self,
         graph: &mut Graph,
         candidate: &Candidate,
         tolerances: Tolerances,
     ) -> Result<Wire, Failure> {
-        let reach = candidate.size
-            * if candidate.ribbons.is_empty() {
-                1.0
-            } else {
-                RIBBON_REACH
-            };
-        let plain = Healing {
-            faces: &candidate.faces,
-            ribbons: &[],
-            lofts: &[],
-            reach,
-            keep_seams: false,
+        let faces = &candidate.faces;
+        let reach = if candidate.ribbons.is_empty() {
+            candidate.size
+        } else {
+            candidate.size * RIBBON_REACH
         };
-        match self {
-            Self::Cap => Ok(cap::cap(graph, &candidate.faces).map(|()| Wire::new())?),
+        let healing = match self {
+            Self::Cap => {
+                cap::cap(graph, faces)?;
+                return Ok(Wire::new());
+            }
             Self::Kernel => {
-                Ok(defeature(graph, &candidate.faces, tolerances).map(|()| Wire::new())?)
+                defeature(graph, faces, tolerances)?;
+                return Ok(Wire::new());
             }
             Self::Extend {
                 ribbons,
                 keep_seams,
             } => Healing {
+                faces,
                 ribbons,
+                lofts: &[],
+                reach,
                 keep_seams: *keep_seams,
-                ..plain
-            }
-            .apply(graph, tolerances),
+            },
             Self::Loft(lofts) => Healing {
-                lofts,
+                faces,
                 ribbons: &candidate.ribbons,
-                ..plain
-            }
-            .apply(graph, tolerances),
-        }
+                lofts,
+                reach,
+                keep_seams: false,
+            },
+        };
+        healing.apply(graph, tolerances)
     }
 }
 
-/// A feature with two rims, such as an undercut at a shoulder, may stand in place of one closed edge.
-fn as_ring(graph: &Graph, candidate: &Candidate) -> Option<Ribbon> {
-    let faces = &candidate.faces;
-    let rim = faces
-        .iter()
-        .flat_map(|&face| graph.neighbours(face))
-        .filter(|(_, host)| !faces.contains(host));
-    let mut left: std::collections::BTreeSet<EdgeId> = rim.map(|(edge, _)| edge).collect();
-    let mut take_rim = || {
-        let (mut rim, mut done) = (vec![left.pop_first()?], 0);
-        while let Some(edge) = rim.get(done).map(|&edge| &graph[edge]) {
-            let touching = [edge.start, edge.end]
-                .into_iter()
-                .flat_map(|end| graph.edges_at(end));
-            rim.extend(touching.filter(|edge| left.remove(edge)));
-            done += 1;
-        }
-        Some(rim)
-    };
-    let rails = [take_rim()?, take_rim()?];
-    left.is_empty().then(|| Ribbon {
+/// Whether a face is round and has several holes, which may leave no straight way for a new seam.
+fn may_block_new_seam(graph: &Graph, face: FaceId) -> bool {
+    graph[face].surface.axis().is_some() && graph.loops_of(face).len() > 2
+}
+
+/// A feature with two rims, such as an undercut at a shoulder, may stand for one closed edge.
+fn as_closed_ribbon(graph: &Graph, faces: &Faces, size: f64) -> Option<Ribbon> {
+    let mut remaining: BTreeSet<_> = rim_of(graph, faces).map(|(edge, _)| edge).collect();
+    let first = take_connected(graph, &mut remaining)?;
+    let second = take_connected(graph, &mut remaining)?;
+    remaining.is_empty().then(|| Ribbon {
         faces: faces.clone(),
-        rails,
-        size: candidate.size,
+        rails: [first, second],
+        size,
     })
+}
+
+/// Takes the first edge out of a set, with all of the set that are connected to it.
+fn take_connected(graph: &Graph, remaining: &mut BTreeSet<EdgeId>) -> Option<Vec<EdgeId>> {
+    let mut connected = vec![remaining.pop_first()?];
+    let mut visited = 0;
+    while let Some(&edge) = connected.get(visited) {
+        for vertex in [graph[edge].start, graph[edge].end] {
+            connected.extend(
+                graph
+                    .edges_at(vertex)
+                    .iter()
+                    .filter(|edge| remaining.remove(edge)),
+            );
+        }
+        visited += 1;
+    }
+    Some(connected)
 }

@@ -1,13 +1,14 @@
 //! What simplifying a part produces.
 
+use std::collections::BTreeSet;
+
+use brepress_brep::facets::{Facets, Quality};
+use brepress_brep::{Body, EdgeId, FaceId, Graph, Patch};
 use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
-use super::KeptFeature;
-use crate::recognize::Kind;
-use crate::recognize::Section;
-use brepress_brep::facets::{Facets, Quality};
-use brepress_brep::{Body, EdgeId, FaceId, Patch};
+use super::kept::KeptFeature;
+use crate::recognize::{Kind, Section};
 
 /// Faces and display triangles: those of a body, or those that a removal saves.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -17,7 +18,7 @@ pub struct Counts {
 }
 
 impl Counts {
-    pub fn of(graph: &brepress_brep::Graph, facets: &Facets) -> Self {
+    pub fn of(graph: &Graph, facets: &Facets) -> Self {
         let loops = graph
             .loops
             .keys()
@@ -105,12 +106,15 @@ pub struct Sheet {
 }
 
 impl Sheet {
+    /// Follows a reversal of its face, so that the wall stays where it is.
     pub fn turn_over(&mut self) {
-        (self.offset, self.normal) = (-self.offset, -self.normal);
+        self.offset = -self.offset;
+        self.normal = -self.normal;
     }
 }
 
 impl Recipe {
+    /// The faces that were taken away.
     pub fn faces(&self) -> &[FaceId] {
         match self {
             Self::Sheet { faces }
@@ -129,7 +133,7 @@ impl Record {
             .iter()
             .flat_map(Recipe::faces)
             .filter_map(|face| self.undo.faces.get(face)?.as_ref());
-        let sources: std::collections::BTreeSet<_> = faces
+        let sources: BTreeSet<_> = faces
             .flat_map(|face| face.sources.iter().copied())
             .collect();
         sources.into_iter().collect()
@@ -152,16 +156,15 @@ impl Reduced {
     /// A part that stays as it is.
     pub fn untouched(body: Body, warning: Option<String>) -> Self {
         let quality = Quality::for_body(&body);
-        let graph = brepress_brep::Graph::new(body);
+        let graph = Graph::new(body);
         let counts = Counts::of(&graph, &Facets::new(quality));
-        let (features, kept, warnings) = (Vec::new(), Vec::new(), Vec::from_iter(warning));
         Self {
             coarsest: graph.into_body(),
             counts,
             quality,
-            features,
-            kept,
-            warnings,
+            features: Vec::new(),
+            kept: Vec::new(),
+            warnings: Vec::from_iter(warning),
         }
     }
 }

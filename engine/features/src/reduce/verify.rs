@@ -2,23 +2,28 @@
 
 use std::collections::BTreeMap;
 
-use brepress_kernel::KernelBody;
-use brepress_kernel::{FlatBody, Shape};
+use brepress_brep::facets::Facets;
+use brepress_brep::{Bounds, Coedge, Graph, LoopId, Surface, spaced};
+use brepress_kernel::{FlatBody, KernelBody, Shape};
 use glam::DVec2;
 
 use super::site::changed_faces;
 use crate::recognize::Faces;
-use brepress_brep::facets::Facets;
-use brepress_brep::{Bounds, Coedge, FaceId, Graph, LoopId, spaced};
 
-/// The checker's time grows with the square of a face's edges, and the side of a gear changes with each
-/// tooth. So it sees a face with more edges only where their chords cross, and in the final audit.
-const MOST_EDGES: usize = 40;
+/// The checker's time grows with the square of a face's edges, and the side of a gear changes with
+/// each tooth. So it sees a face with more edges only where their chords cross, and in the audit.
+const MAX_EDGES: usize = 40;
+/// An edge is tested for crossing others in this many chords.
+const CHORDS: usize = 16;
+/// Chords only touch if they meet within this share of their lengths from an end of each.
+const END_SHARE: f64 = 0.01;
 
+/// The checker's complaint. That the kernel cannot even build the body is one too.
 fn defect(flat: &FlatBody) -> Option<String> {
-    Shape::from_flat(flat)
-        .and_then(|shape| shape.defect())
-        .unwrap_or_else(|error| Some(error.0))
+    match Shape::from_flat(flat).and_then(|shape| shape.defect()) {
+        Ok(defect) => defect,
+        Err(error) => Some(error.0),
+    }
 }
 
 /// What is wrong with a whole solid, if anything.
@@ -27,81 +32,80 @@ pub(super) fn solid_defect(graph: &Graph, faces: &Faces) -> Option<String> {
 }
 
 /// What is wrong with the faces that have changed since the last commit. Their holes are left out
-/// unless they changed too or lie in `regions`, since the checker compares each loop with every other.
+/// unless they changed too or lie in `regions`, since the checker compares each loop with all
+/// others.
 pub(super) fn edit_defect(graph: &Graph, facets: &Facets, regions: &[Bounds]) -> Option<String> {
-    let changed = Facets::touched_loops(graph, graph.journal());
-    let matters = |ring: &LoopId| {
-        let near = |bounds: Bounds| regions.iter().any(|region| region.overlaps(&bounds));
-        graph[*ring].outer
-            || changed.contains(ring)
-            || graph[*ring]
-                .coedges
-                .iter()
-                .any(|coedge| near(facets.polyline(graph, coedge.edge).bounds))
-    };
-    let loops = |face| {
-        (
-            face,
-            graph
-                .loops_of(face)
-                .iter()
-                .copied()
-                .filter(matters)
-                .collect(),
-        )
-    };
-    let mut faces: BTreeMap<FaceId, Vec<LoopId>> =
-        changed_faces(graph).into_iter().map(loops).collect();
-    faces.retain(|_, rings| {
-        rings
-            .iter()
-            .map(|&ring| graph[ring].coedges.len())
-            .sum::<usize>()
-            <= MOST_EDGES
-            || may_cross(graph, facets, rings)
-    });
-    defect(&graph.excerpt(&faces, false))
+    let changed_loops = Facets::touched_loops(graph, graph.journal());
+    let mut to_check = BTreeMap::new();
+    for face in changed_faces(graph) {
+        let mut rings = graph.loops_of(face).to_vec();
+        rings.retain(|ring| {
+            graph[*ring].outer
+                || changed_loops.contains(ring)
+                || reaches_into(graph, facets, *ring, regions)
+        });
+        let edges: usize = rings.iter().map(|&ring| graph[ring].coedges.len()).sum();
+        if edges <= MAX_EDGES || may_cross(graph, facets, &graph[face].surface, &rings) {
+            to_check.insert(face, rings);
+        }
+    }
+    defect(&graph.excerpt(&to_check, false))
+}
+
+fn reaches_into(graph: &Graph, facets: &Facets, ring: LoopId, regions: &[Bounds]) -> bool {
+    graph[ring].coedges.iter().any(|coedge| {
+        let bounds = facets.polyline(graph, coedge.edge).bounds;
+        regions.iter().any(|region| region.overlaps(&bounds))
+    })
 }
 
 /// Whether the chords of a changed edge cross those of another in the loops of one face.
-fn may_cross(graph: &Graph, facets: &Facets, rings: &[LoopId]) -> bool {
-    const CHORDS: usize = 16;
-    let surface = &graph[graph[rings[0]].face].surface;
-    let chords = |coedge: &Coedge| {
-        let uvs: Vec<_> = spaced(graph.span(coedge), CHORDS)
-            .map(|t| graph.uv_on(coedge, surface, t))
-            .collect();
-        uvs.windows(2)
-            .map(|pair| [pair[0], pair[1]])
-            .collect::<Vec<_>>()
-    };
-    let room = |coedge: &Coedge| {
-        facets
-            .polyline(graph, coedge.edge)
-            .bounds
-            .grown(facets.quality.chord())
-    };
-    let all: Vec<_> = rings
+fn may_cross(graph: &Graph, facets: &Facets, surface: &Surface, rings: &[LoopId]) -> bool {
+    let margin = facets.quality.chord();
+    let coedges: Vec<_> = rings
         .iter()
         .flat_map(|&ring| &graph[ring].coedges)
-        .map(|coedge| (coedge, room(coedge)))
-        .collect();
-    all.iter()
-        .filter(|(coedge, _)| graph.journal().edges.contains_key(&coedge.edge))
-        .any(|(changed, around)| {
-            let own = chords(changed);
-            let near = all
-                .iter()
-                .filter(|(other, room)| other.edge != changed.edge && room.overlaps(around));
-            near.flat_map(|(other, _)| chords(other))
-                .any(|chord| own.iter().any(|&mine| cross(mine, chord)))
+        .map(|coedge| {
+            (
+                coedge,
+                facets.polyline(graph, coedge.edge).bounds.grown(margin),
+            )
         })
+        .collect();
+    for (changed, changed_bounds) in &coedges {
+        if !graph.journal().edges.contains_key(&changed.edge) {
+            continue;
+        }
+        let changed_chords = chords(graph, changed, surface);
+        for (other, other_bounds) in &coedges {
+            if other.edge == changed.edge || !other_bounds.overlaps(changed_bounds) {
+                continue;
+            }
+            for chord in chords(graph, other, surface) {
+                if changed_chords.iter().any(|&own| chords_cross(own, chord)) {
+                    return true;
+                }
+            }
+        }
+    }
+    false
+}
+
+/// A coedge's chords in its face's parameters.
+fn chords(graph: &Graph, coedge: &Coedge, surface: &Surface) -> Vec<[DVec2; 2]> {
+    let uvs: Vec<_> = spaced(graph.span(coedge), CHORDS)
+        .map(|t| graph.uv_on(coedge, surface, t))
+        .collect();
+    uvs.windows(2).map(|pair| [pair[0], pair[1]]).collect()
 }
 
 /// Chords that only meet at their ends do not cross.
-fn cross([a, b]: [DVec2; 2], [c, d]: [DVec2; 2]) -> bool {
-    let shares = [(c - a).perp_dot(d - c), (c - a).perp_dot(b - a)]
-        .map(|area| area / (b - a).perp_dot(d - c));
-    shares.iter().all(|share| (0.0..=1.0).contains(share))
-        && shares.iter().any(|share| (0.01..0.99).contains(share))
+fn chords_cross([a, b]: [DVec2; 2], [c, d]: [DVec2; 2]) -> bool {
+    let determinant = (b - a).perp_dot(d - c);
+    let along_first = (c - a).perp_dot(d - c) / determinant;
+    let along_second = (c - a).perp_dot(b - a) / determinant;
+    let whole = 0.0..=1.0;
+    let interior = END_SHARE..1.0 - END_SHARE;
+    let meet = whole.contains(&along_first) && whole.contains(&along_second);
+    meet && (interior.contains(&along_first) || interior.contains(&along_second))
 }

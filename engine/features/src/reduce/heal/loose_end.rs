@@ -1,188 +1,234 @@
 //! An edge with a loose end, and what it would take to bring that end to a point.
+//!
+//! An edge that exists already slides along its curve, or is stretched past the curve's end. An
+//! edge that the search has only just started has no curve yet, and can go wherever its two faces
+//! meet with the right convexity.
 
 use std::sync::Arc;
 
-use glam::DVec3;
-
-use super::web::Half;
 use brepress_brep::tolerance::{TANGENT, Tolerances};
 use brepress_brep::{Curve, Domain, EdgeId, Graph, Projector};
+use glam::DVec3;
+
+use super::half_edge::HalfEdge;
 
 /// Makes a point that is on an edge's curve win over one that is nearer but a little off it.
 const OFF_CURVE_COST: f64 = 100.0;
+/// Makes sliding along a curve win over stretching as far, which needs a new curve.
+const STRETCH_COST: f64 = 1.1;
+/// A line or a conic can only have missed a point by its own inexactness, so it is stretched only
+/// to points within about 8° of straight ahead.
+const MIN_ANALYTIC_STRETCH_COSINE: f64 = 0.99;
+/// An end may slide back by this many times its edge's length if the other end is loose too, since
+/// that end may be about to move away. Otherwise it may slide back by one length.
+const MAX_RETREAT_WITH_LOOSE_TAIL: f64 = 3.0;
 
 #[derive(Clone)]
-pub(super) struct Ray {
-    pub origin: DVec3,
+pub(super) struct LooseEnd {
+    /// Where the end is now.
+    pub point: DVec3,
     /// Unknown where its faces are tangent, or where a new edge may run either way.
     pub convex: Option<bool>,
-    /// A new edge has only its origin so far.
-    pub spoke: Option<Spoke>,
-    /// The straight edges that end at a new edge's origin, as directions. It may not run back along them.
-    pub taken: Vec<DVec3>,
+    /// None for a new edge, which has only its starting point so far.
+    pub existing: Option<ExistingEdge>,
+    /// The directions in which straight edges leave a new edge's starting point. The new edge may
+    /// not run along them.
+    pub blocked_directions: Vec<DVec3>,
 }
 
+/// An edge that has a curve, with its loose end as its head.
 #[derive(Clone)]
-pub(super) struct Spoke {
-    pub edge: EdgeId,
+pub(super) struct ExistingEdge {
+    pub id: EdgeId,
     pub curve: Arc<Curve>,
-    /// The parameters of its loose end and its other end.
-    pub tip: f64,
+    /// The parameter at the loose end.
+    pub head: f64,
+    /// The parameter at the other end.
     tail: f64,
     tail_is_loose: bool,
 }
 
+/// How a loose end gets to a point.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Reach {
+pub(super) struct Move {
     /// About how far the end moves.
     pub cost: f64,
-    /// The new end's parameter, where the edge's present curve passes through it.
-    pub t: Option<f64>,
+    /// The new end's parameter, if the edge's present curve passes through it.
+    pub parameter: Option<f64>,
     pub convex: Option<bool>,
 }
 
-/// `sides` are the face on the left of `direction` and that on its right.
-fn is_convex(sides: [&Projector; 2], point: DVec3, direction: DVec3) -> Option<bool> {
-    let axis = sides[0]
-        .foot(point)
-        .normal
-        .cross(sides[1].foot(point).normal);
+/// Whether an edge is convex at a point, unless its faces are tangent there. `sides` are the face
+/// on the left of `direction` and that on its right.
+fn is_convex([left, right]: [&Projector; 2], point: DVec3, direction: DVec3) -> Option<bool> {
+    let axis = left.foot(point).normal.cross(right.foot(point).normal);
     (axis.length() > TANGENT).then(|| axis.dot(direction) > 0.0)
 }
 
-pub(super) fn agree(a: Option<bool>, b: Option<bool>) -> bool {
-    a.zip(b).is_none_or(|(a, b)| a == b)
+/// An unknown convexity agrees with any.
+pub(super) fn convexities_agree(a: Option<bool>, b: Option<bool>) -> bool {
+    match (a, b) {
+        (Some(a), Some(b)) => a == b,
+        _ => true,
+    }
 }
 
-impl Ray {
-    pub fn along(
+impl LooseEnd {
+    /// The head of a half-edge. `sides` are its own face and its twin's.
+    pub fn at_head(
         graph: &Graph,
-        half: Half,
+        half: HalfEdge,
         sides: [&Projector; 2],
         tail_is_loose: bool,
     ) -> Option<Self> {
-        let (edge, [low, high]) = (half.edge, graph[half.edge].range);
-        let (tail, tip) = if half.forward {
-            (low, high)
-        } else {
-            (high, low)
-        };
-        let spoke = Spoke {
-            edge,
-            curve: graph[edge].curve.clone()?,
-            tip,
+        let [tail, head] = half.span(graph);
+        let edge = ExistingEdge {
+            id: half.edge,
+            curve: graph[half.edge].curve.clone()?,
+            head,
             tail,
             tail_is_loose,
         };
-        let origin = spoke.curve.point(tip);
+        let point = edge.curve.point(head);
         Some(Self {
-            origin,
-            convex: is_convex(sides, origin, spoke.heading()),
-            spoke: Some(spoke),
-            taken: Vec::new(),
+            point,
+            convex: is_convex(sides, point, edge.velocity()),
+            existing: Some(edge),
+            blocked_directions: Vec::new(),
         })
     }
 
-    pub fn reach(
+    pub fn edge_id(&self) -> Option<EdgeId> {
+        self.existing.as_ref().map(|edge| edge.id)
+    }
+
+    /// The move that leaves the end where it is.
+    pub fn stay(&self) -> Move {
+        Move {
+            parameter: self.existing.as_ref().map(|edge| edge.head),
+            ..Move::default()
+        }
+    }
+
+    /// The move to a point, if there is one. `sides` are the faces on the left and on the right.
+    pub fn move_to(
         &self,
-        point: DVec3,
+        target: DVec3,
         sides: [&Projector; 2],
         tolerances: Tolerances,
-    ) -> Option<Reach> {
-        let way = point - self.origin;
-        if let Some(spoke) = &self.spoke {
-            let reach = spoke
-                .slide_to(point, tolerances)
-                .or_else(|| spoke.stretch_by(way))?;
-            return Some(Reach {
-                convex: self.convex,
-                ..reach
-            });
-        } else if way.length() < tolerances.loose {
-            return Some(Reach::default());
-        } else if self
-            .taken
-            .iter()
-            .any(|back| way.dot(*back) > 0.0 && way.cross(*back).length() < tolerances.loose)
-        {
-            return None;
-        }
-        let [first, last] = [self.origin, point].map(|end| is_convex(sides, end, way));
-        let convex = first.or(last)?;
-        (agree(first, last) && agree(self.convex, Some(convex))).then(|| Reach {
-            cost: way.length(),
-            t: None,
-            convex: Some(convex),
+    ) -> Option<Move> {
+        let Some(edge) = &self.existing else {
+            return self.grow_to(target, sides, tolerances);
+        };
+        let moved = edge
+            .slide_to(target, tolerances)
+            .or_else(|| edge.stretch_by(target - self.point))?;
+        Some(Move {
+            convex: self.convex,
+            ..moved
         })
     }
 
-    /// For an edge whose two ends are to become one.
-    pub fn close(&self, tolerances: Tolerances) -> Option<Reach> {
-        let spoke = self.spoke.as_ref()?;
-        let way = spoke.curve.point(spoke.tail) - self.origin;
-        let Some(period) = spoke.curve.domain().period() else {
-            let closed = Reach {
-                t: Some(spoke.tip),
-                ..Reach::default()
-            };
-            return if way.length() < tolerances.loose {
-                Some(closed)
-            } else {
-                spoke.stretch_by(way)
-            };
-        };
-        let t = spoke.tail + period * spoke.sense();
-        Some(Reach {
-            cost: (t - spoke.tip).abs() * spoke.heading().length(),
-            t: Some(t),
-            convex: None,
+    /// Draws a new edge from its starting point to the target.
+    fn grow_to(
+        &self,
+        target: DVec3,
+        sides: [&Projector; 2],
+        tolerances: Tolerances,
+    ) -> Option<Move> {
+        let chord = target - self.point;
+        if chord.length() < tolerances.loose {
+            // Such an edge is dropped later, so its convexity does not matter.
+            return Some(Move::default());
+        }
+        let is_blocked = self.blocked_directions.iter().any(|&blocked| {
+            chord.dot(blocked) > 0.0 && chord.cross(blocked).length() < tolerances.loose
+        });
+        if is_blocked {
+            return None;
+        }
+        let at_start = is_convex(sides, self.point, chord);
+        let at_target = is_convex(sides, target, chord);
+        let convex = Some(at_start.or(at_target)?);
+        if !convexities_agree(at_start, at_target) || !convexities_agree(self.convex, convex) {
+            return None;
+        }
+        Some(Move {
+            cost: chord.length(),
+            parameter: None,
+            convex,
         })
+    }
+
+    /// The move to the edge's own other end, which makes it a closed edge.
+    pub fn move_to_own_tail(&self, tolerances: Tolerances) -> Option<Move> {
+        let edge = self.existing.as_ref()?;
+        if let Some(period) = edge.curve.domain().period() {
+            let t = edge.tail + period * edge.sense();
+            return Some(Move {
+                cost: (t - edge.head).abs() * edge.velocity().length(),
+                parameter: Some(t),
+                convex: None,
+            });
+        }
+        let gap = edge.curve.point(edge.tail) - self.point;
+        if gap.length() < tolerances.loose {
+            Some(self.stay())
+        } else {
+            edge.stretch_by(gap)
+        }
     }
 }
 
-impl Spoke {
+impl ExistingEdge {
+    /// 1 if the parameter grows towards the loose end, and -1 if it falls.
     pub fn sense(&self) -> f64 {
-        (self.tip - self.tail).signum()
+        (self.head - self.tail).signum()
     }
 
-    pub fn heading(&self) -> DVec3 {
-        self.curve.jet(self.tip).1 * self.sense()
+    /// The curve's derivative at the loose end, pointing away from the edge.
+    pub fn velocity(&self) -> DVec3 {
+        let (_, derivative) = self.curve.jet(self.head);
+        derivative * self.sense()
     }
 
-    fn slide_to(&self, point: DVec3, tolerances: Tolerances) -> Option<Reach> {
-        let (speed, mut t) = (
-            self.heading().length(),
-            self.curve.project(point, Some(self.tip)),
-        );
-        // An edge may lose its whole length, and more if its other end is about to move away.
-        let spare = (self.tip - self.tail).abs() * if self.tail_is_loose { 3.0 } else { 1.0 }
-            + tolerances.loose / speed;
-        let inverted = |t: f64| (self.tip - t) * self.sense() > spare;
+    /// Moves the end along the curve, if the target is on it.
+    fn slide_to(&self, target: DVec3, tolerances: Tolerances) -> Option<Move> {
+        let speed = self.velocity().length();
+        let lengths = if self.tail_is_loose {
+            MAX_RETREAT_WITH_LOOSE_TAIL
+        } else {
+            1.0
+        };
+        let max_retreat = (self.head - self.tail).abs() * lengths + tolerances.loose / speed;
+        let inverts_edge = |t: f64| (self.head - t) * self.sense() > max_retreat;
+
+        let mut t = self.curve.project(target, Some(self.head));
         match self.curve.domain() {
-            Domain::Round([low, high]) if inverted(t) => t += (high - low) * self.sense(),
+            // On a closed curve, a point that is too far behind is also ahead.
+            Domain::Round([low, high]) if inverts_edge(t) => t += (high - low) * self.sense(),
             Domain::Between([low, high]) => t = t.clamp(low, high),
             _ => {}
         }
-        let off = self.curve.point(t).distance(point);
-        let cost = (t - self.tip).abs() * speed + OFF_CURVE_COST * off;
-        (off < tolerances.loose && !inverted(t)).then_some(Reach {
-            cost,
-            t: Some(t),
+        let miss = self.curve.point(t).distance(target);
+        (miss < tolerances.loose && !inverts_edge(t)).then_some(Move {
+            cost: (t - self.head).abs() * speed + OFF_CURVE_COST * miss,
+            parameter: Some(t),
             convex: None,
         })
     }
 
-    /// Past the end of its curve. A line or a conic can only have missed by its own inexactness.
-    fn stretch_by(&self, way: DVec3) -> Option<Reach> {
-        let least = if matches!(*self.curve, Curve::Spline(_)) {
-            0.0
-        } else {
-            0.99
+    /// Moves the end off its curve. The edge gets a new curve later.
+    fn stretch_by(&self, offset: DVec3) -> Option<Move> {
+        let min_cosine = match *self.curve {
+            // A spline just stops, and the true intersection may bend anywhere beyond it.
+            Curve::Spline(_) => 0.0,
+            _ => MIN_ANALYTIC_STRETCH_COSINE,
         };
-        let ahead = way.normalize().dot(self.heading().normalize()) > least;
-        ahead.then(|| Reach {
-            cost: 1.1 * way.length(),
-            t: None,
+        let is_ahead = offset.normalize().dot(self.velocity().normalize()) > min_cosine;
+        is_ahead.then(|| Move {
+            cost: STRETCH_COST * offset.length(),
+            parameter: None,
             convex: None,
         })
     }

@@ -1,32 +1,65 @@
 //! Removal by healing: take faces away, and extend their neighbours until the solid closes again.
 //!
-//! One operator serves blends, chamfers, steps, slots and ribs. A ribbon, such as a fillet, is known
-//! to become the edge between its two supports, so that edge is made first. What is left are
-//! junctions, where edges end loose, and each is closed on its own. Only unbounded surfaces are ever
-//! intersected, and the kernel takes no part.
+//! One operator serves blends, chamfers, steps, slots and ribs. Here it removes a fillet between
+//! the faces A and B, seen from the face C on which the fillet ends:
+//!
+//! ```text
+//!        A                      A                       A
+//!   ---------._            ---------o   x          -------------+
+//!              `.  fillet                                       |
+//!        C       |              C       o               C       |
+//!                | B                    | B                     | B
+//!
+//!   before                 cut out: the edges      closed: all three
+//!                          end loose at o, and     edges end where
+//!                          the sharp edge at x     A, B and C meet
+//! ```
+//!
+//! # Steps
+//!
+//! 1. A ribbon, such as a fillet, is known to become the edge between its two supports. That sharp
+//!    edge is made first, and takes the place of the ribbon's two rails.
+//! 2. The loops around the feature are loaded as linked half-edges, with the feature's rim cut out
+//!    of them ([`half_edge`]). Any new faces are added ([`loft`]).
+//! 3. What is left open are junctions, where edges end loose. A search finds the cheapest way to
+//!    close each on its own ([`junction`], [`loose_end`]), and the edges are moved ([`close`]).
+//! 4. The loops are written back with their pcurves and poles ([`rebuild`]) and seams ([`seam`]).
+//! 5. The tolerances of the changed edges and vertices are measured ([`gaps`]).
+//!
+//! # Guarantees and limits
+//!
+//! After a success every loop is closed, every face around the feature has one outer loop, and the
+//! changed edges lie close to their faces. Only unbounded surfaces are ever intersected, and the
+//! kernel takes no part, so the cost follows the feature and not the part.
+//!
+//! Healing sees only the faces at the feature's rim. The caller must check that the result does not
+//! cross itself or run into distant faces. Healing fails where a neighbour would be used up.
 
+mod anchor;
+mod close;
+mod gaps;
+mod half_edge;
 mod junction;
-mod layout;
-mod loft;
-mod ray;
-mod route;
+pub(super) mod loft;
+mod loose_end;
+mod rail;
+mod rebuild;
 mod seam;
-mod web;
+mod uv;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use glam::DVec3;
-
-use super::{Failure, Kept};
-use crate::recognize::{Faces, Ribbon};
 use brepress_brep::tolerance::{RESOLUTION, Tolerances};
-use brepress_brep::{Edge, EdgeId, FaceId, Graph, Projector, intersection, mean, spaced};
-use layout::Layout;
-pub(super) use loft::Loft;
-use route::Router;
-use web::{Cut, Half, Web};
+use brepress_brep::{Edge, EdgeId, Graph, Projector, intersection};
 
+use crate::recognize::{Faces, Ribbon};
+use crate::reduce::kept::{Failure, Kept};
+use half_edge::{Cut, HalfEdge, LinkedLoops};
+use loft::Loft;
+use rail::Rail;
+
+/// One attempt to remove some faces.
 pub(super) struct Healing<'a> {
     pub faces: &'a Faces,
     pub ribbons: &'a [Ribbon],
@@ -38,157 +71,89 @@ pub(super) struct Healing<'a> {
     pub keep_seams: bool,
 }
 
-/// A ribbon's sharp edge, with its size.
+/// The sharp edges that replace ribbons, each with its ribbon's size.
 pub(super) type Wire = Vec<(EdgeId, f64)>;
-
-/// An edge of the rim, as the face outside the feature uses it.
-#[derive(Clone, Copy)]
-struct Rail {
-    host: FaceId,
-    half: Half,
-}
-
-impl Rail {
-    fn of(graph: &Graph, edge: EdgeId, feature: &Faces) -> Option<Self> {
-        let host = graph
-            .uses(edge)
-            .iter()
-            .map(|&ring| graph[ring].face)
-            .find(|face| !feature.contains(face))?;
-        Some(Self {
-            host,
-            half: Half {
-                edge,
-                forward: graph.coedge_in(host, edge)?.forward,
-            },
-        })
-    }
-
-    fn points(self, graph: &Graph, chords: usize) -> Vec<DVec3> {
-        let [low, high] = graph[self.half.edge].range;
-        let span = if self.half.forward {
-            [low, high]
-        } else {
-            [high, low]
-        };
-        spaced(span, chords)
-            .map(|t| graph.point_on(self.half.edge, t))
-            .collect()
-    }
-}
 
 impl Healing<'_> {
     /// Edits the graph. After an error the caller must roll it back.
     pub fn apply(&self, graph: &mut Graph, tolerances: Tolerances) -> Result<Wire, Failure> {
-        let edges = self
-            .faces
-            .iter()
-            .flat_map(|&face| graph.coedges(face))
-            .map(|coedge| &graph[coedge.edge]);
-        let tolerances = tolerances.allowing(
-            edges
-                .map(|edge| graph[edge.start].tolerance)
-                .fold(0.0, f64::max),
-        );
-        let mut cut = Cut {
-            faces: self.faces,
-            stand_ins: BTreeMap::new(),
-            keep_seams: self.keep_seams,
-            gap: tolerances.loose,
-        };
+        let tolerances = tolerances.allowing(self.largest_vertex_tolerance(graph));
+
+        let mut replacements = BTreeMap::new();
         let mut wire = Wire::new();
         for ribbon in self.ribbons {
-            let Some(rails) = self.rails(graph, ribbon) else {
+            // A ribbon without rails of its own is healed as part of a junction.
+            let Some([first, second]) = Rail::pair(graph, ribbon, self.faces) else {
                 continue;
             };
-            let sharp = Half {
-                edge: sharp_edge(graph, rails, tolerances)?,
-                forward: true,
-            };
-            cut.stand_ins
-                .extend([(rails[0].half, sharp), (rails[1].half, sharp.twin())]);
+            let sharp = HalfEdge::forward(add_sharp_edge(graph, [first, second], tolerances)?);
+            replacements.insert(first.half, sharp);
+            replacements.insert(second.half, sharp.twin());
             wire.push((sharp.edge, ribbon.size));
         }
-        cut.stand_ins.extend(
-            self.lofts
-                .iter()
-                .flat_map(|loft| loft.rails())
-                .map(|half| (half, half)),
-        );
-        let mut web = Web::load(graph, &cut)?;
-        self.lofts
-            .iter()
-            .for_each(|loft| loft.insert(graph, &mut web));
-        let probes = web
-            .faces
-            .keys()
-            .map(|&face| (face, Projector::new(&graph[face], tolerances)))
-            .collect();
-        Router {
-            graph,
-            web: &mut web,
-            probes,
-            tolerances,
+        // The edges that a loft stands on stay, although they are on the rim.
+        for half in self.lofts.iter().flat_map(Loft::half_edges) {
+            replacements.insert(half, half);
         }
-        .close_all(self.reach)?;
 
-        self.faces.iter().for_each(|&face| graph.delete_face(face));
-        let mut layout = Layout {
-            graph,
-            tolerances,
-            refitted: Default::default(),
+        let cut = Cut {
+            faces: self.faces,
+            replacements,
+            keep_seams: self.keep_seams,
+            tolerance: tolerances.loose,
         };
-        layout.write(&web)?;
-        layout.graph.sweep();
-        layout.measure_gaps()?;
+        let mut loops = LinkedLoops::load(graph, &cut)?;
+        for loft in self.lofts {
+            loft.insert(graph, &mut loops);
+        }
+        close::close_junctions(graph, &mut loops, self.reach, tolerances)?;
+
+        for &face in self.faces {
+            graph.delete_face(face);
+        }
+        let refitted = rebuild::write_loops(graph, &loops, tolerances)?;
+        graph.sweep();
+        gaps::update_tolerances(graph, &refitted, tolerances)?;
+
+        // Closing may have shrunk a sharp edge to a point, or merged it into the next.
         wire.retain(|(edge, _)| graph.edges.contains_key(edge));
         Ok(wire)
     }
 
-    /// The longest edge of one side, and the edge across from it. A ribbon that lies on another which
-    /// goes with it has none, and is part of a junction.
-    fn rails(&self, graph: &Graph, ribbon: &Ribbon) -> Option<[Rail; 2]> {
-        let side = |i: usize| {
-            ribbon.rails[i]
-                .iter()
-                .filter_map(|&edge| Rail::of(graph, edge, self.faces))
-        };
-        let length = |rail: &Rail| {
-            rail.points(graph, 4)
-                .windows(2)
-                .map(|c| c[0].distance(c[1]))
-                .sum::<f64>()
-        };
-        let first = side(0).max_by(|a, b| length(a).total_cmp(&length(b)))?;
-        let middle = graph.point_on(first.half.edge, mean(graph[first.half.edge].range));
-        let apart = |rail: &Rail| {
-            rail.points(graph, 8)
-                .iter()
-                .map(|p| p.distance(middle))
-                .fold(f64::MAX, f64::min)
-        };
-        Some([first, side(1).min_by(|a, b| apart(a).total_cmp(&apart(b)))?])
+    /// How inexact the file already is at the feature.
+    fn largest_vertex_tolerance(&self, graph: &Graph) -> f64 {
+        self.faces
+            .iter()
+            .flat_map(|&face| graph.coedges(face))
+            .map(|coedge| graph[graph[coedge.edge].start].tolerance)
+            .fold(0.0, f64::max)
     }
 }
 
-/// The edge in which two supports meet, beside the first rail. Its ends are placed later.
-fn sharp_edge(
+/// Adds the edge in which two supports meet, beside the first rail. Its ends are placed later.
+fn add_sharp_edge(
     graph: &mut Graph,
     rails: [Rail; 2],
     tolerances: Tolerances,
 ) -> Result<EdgeId, Failure> {
-    let supports = rails.map(|rail| Projector::new(&graph[rail.host], tolerances));
-    let (via, vertex) = (rails[0].points(graph, 8), rails[0].half.tip(graph));
-    // A rail may run out to where the supports touch or part, so the second try leaves its ends out.
-    let (curve, range) = [&via[..], &via[2..7]]
-        .into_iter()
-        .find_map(|via| intersection([&supports[0], &supports[1]], via, tolerances))
-        .ok_or(Kept::SupportsDoNotMeet.at([via[4]]))?;
+    /// The intersection is guided by this many chords of the rail.
+    const CHORDS: usize = 8;
+    /// The second try leaves out this many chords at each end.
+    const TRIMMED: usize = 2;
+
+    let [first, second] = rails.map(|rail| Projector::new(&graph[rail.host], tolerances));
+    let supports = [&first, &second];
+    let guide = rails[0].points(graph, CHORDS);
+    // A rail may run out to where the supports touch or part, which spoils the first try.
+    let (curve, range) = intersection(supports, &guide, tolerances)
+        .or_else(|| intersection(supports, &guide[TRIMMED..=CHORDS - TRIMMED], tolerances))
+        .ok_or_else(|| Kept::SupportsDoNotMeet.at([guide[CHORDS / 2]]))?;
+    let placeholder = rails[0].half.head(graph);
     Ok(graph.add_edge(Edge {
         curve: Some(Arc::new(curve)),
         range,
-        start: vertex,
-        end: vertex,
+        start: placeholder,
+        end: placeholder,
         tolerance: RESOLUTION,
     }))
 }

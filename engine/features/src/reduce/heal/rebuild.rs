@@ -1,310 +1,332 @@
-//! Writing the web back as loops: curves in each face's parameters, poles, and which loop is outermost.
+//! Writes linked half-edges back into the body as loops.
+//!
+//! A loop in a body must be closed in its face's parameters too. So each coedge gets a pcurve, the
+//! pcurves are moved into one turn of a periodic surface, and degenerate edges bridge the poles.
+//! Then each face gets a seam if it needs one, a larger spline if it has outgrown its own, and its
+//! outer loop. Loops and pcurves that have not changed are left alone, which keeps records small.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
+use brepress_brep::tolerance::Tolerances;
+use brepress_brep::tolerance::removal::{POLE_STEP, SAME_MERIDIAN};
+use brepress_brep::{
+    Coedge, Curve, Domain, Edge, EdgeId, Face, FaceId, Graph, Loop, LoopId, Surface, mean, pcurve,
+    spaced,
+};
 use glam::DVec2;
 
+use super::half_edge::{HalfEdge, Link, LinkedLoops};
 use super::seam;
-use super::web::{Half, Web};
-use crate::reduce::{Failure, Kept};
-use brepress_brep::tolerance::{RESOLUTION, Tolerances};
-use brepress_brep::{
-    Coedge, Curve, Domain, Edge, EdgeId, Face, FaceId, Graph, Loop, LoopId, Surface, VertexId,
-    mean, pcurve, spaced, straight,
-};
+use super::uv::{add_pole_edge, finish_uv, start_uv, uv_extent};
+use crate::reduce::kept::Kept;
 
-pub(super) struct Layout<'a> {
-    pub graph: &'a mut Graph,
-    pub tolerances: Tolerances,
-    /// The edges whose tolerances must be measured again.
-    pub refitted: BTreeSet<EdgeId>,
+/// An old pcurve is compared with its edge at the ends of this many chords.
+const FIT_CHORDS: usize = 11;
+/// A step in parameters is tested for staying at a pole at the ends of this many chords.
+const POLE_CHORDS: usize = 3;
+/// How far a face reaches on its spline is measured with this many chords for each edge.
+const EXTENT_CHORDS: usize = 24;
+
+/// Returns the edges whose tolerances must be measured again.
+pub(super) fn write_loops(
+    graph: &mut Graph,
+    loops: &LinkedLoops,
+    tolerances: Tolerances,
+) -> Result<BTreeSet<EdgeId>, Kept> {
+    let mut writer = LoopWriter {
+        graph,
+        loops,
+        tolerances,
+        refitted: BTreeSet::new(),
+    };
+    writer.replace_loops()?;
+    writer.delete_merged_faces();
+    for face in loops.faces().filter(|&face| loops.root(face) == face) {
+        seam::close_face(writer.graph, face, &mut writer.refitted)?;
+        writer.extend_surface(face)?;
+        writer.mark_outer_loop(face)?;
+    }
+    Ok(writer.refitted)
 }
 
-impl Layout<'_> {
-    pub fn write(&mut self, web: &Web) -> Result<(), Kept> {
-        let mut rings: BTreeMap<FaceId, Vec<Vec<Half>>> =
-            web.faces.keys().map(|&face| (face, Vec::new())).collect();
-        let mut firsts: Vec<_> = web.uses.keys().copied().collect();
-        firsts.sort_by_key(|half| (web.uses[half].was.is_none(), web.uses[half].was));
-        let mut seen = BTreeSet::new();
-        for first in firsts {
-            if !seen.contains(&first) {
-                let ring: Vec<_> = web.ring(first).collect();
-                seen.extend(ring.iter().copied());
-                rings.entry(web.face(first)).or_default().push(ring);
-            }
+/// The cycles of half-edges in each face. A face that was merged into another has none.
+fn cycles_by_face(loops: &LinkedLoops) -> BTreeMap<FaceId, Vec<Vec<HalfEdge>>> {
+    let mut cycles: BTreeMap<_, Vec<_>> = loops.faces().map(|face| (face, Vec::new())).collect();
+    // Old half-edges come first and in their old order, so each loop starts where it did before.
+    let mut starts: Vec<_> = loops.links.iter().collect();
+    starts.sort_by_key(|(_, link)| (link.origin.is_none(), link.origin));
+    let mut seen = BTreeSet::new();
+    for (&start, _) in starts {
+        if seen.contains(&start) {
+            continue;
         }
-        let mut unused: BTreeSet<_> = rings
-            .keys()
-            .flat_map(|&face| self.graph.loops_of(face))
+        let cycle: Vec<_> = loops.ring(start).collect();
+        seen.extend(cycle.iter().copied());
+        cycles
+            .entry(loops.merged_face(start))
+            .or_default()
+            .push(cycle);
+    }
+    cycles
+}
+
+struct LoopWriter<'a> {
+    graph: &'a mut Graph,
+    loops: &'a LinkedLoops,
+    tolerances: Tolerances,
+    /// The edges that are new, have moved, or have come to lie on another surface.
+    refitted: BTreeSet<EdgeId>,
+}
+
+impl LoopWriter<'_> {
+    fn replace_loops(&mut self) -> Result<(), Kept> {
+        let mut unused: BTreeSet<LoopId> = self
+            .loops
+            .faces()
+            .flat_map(|face| self.graph.loops_of(face))
             .copied()
             .collect();
-        for (&face, rings) in &rings {
-            for ring in rings {
-                let coedges = ring
-                    .iter()
-                    .map(|&half| self.coedge(web, half, face))
-                    .collect::<Option<_>>();
-                let coedges = self.join_up(face, coedges.ok_or(Kept::LeavesSurface)?);
-                let id = web.uses[&ring[0]]
-                    .was
-                    .map(|was| was.0)
-                    .filter(|id| unused.remove(id));
-                let ring = Loop {
-                    face,
-                    outer: id.is_some_and(|id| self.graph[id].outer),
-                    coedges,
-                };
-                match id {
-                    Some(id) if self.graph[id] == ring => {}
-                    Some(id) => self.graph.put_loop(id, Some(ring)),
-                    None => drop(self.graph.add_loop(ring)),
-                }
+        for (face, cycles) in cycles_by_face(self.loops) {
+            for cycle in cycles {
+                self.write_loop(face, &cycle, &mut unused)?;
             }
         }
-        unused
-            .into_iter()
-            .for_each(|ring| self.graph.put_loop(ring, None));
-        let (roots, merged): (Vec<_>, Vec<_>) =
-            rings.into_keys().partition(|&face| web.root(face) == face);
-        for face in merged {
-            let mut root = self.graph[web.root(face)].clone();
-            root.sources.extend(&self.graph[face].sources);
-            self.graph.put_face(web.root(face), Some(root));
-            self.graph.put_face(face, None);
+        for ring in unused {
+            self.graph.put_loop(ring, None);
         }
-        roots.into_iter().try_for_each(|face| {
-            seam::close(self, face)?;
-            self.cover(face)?;
-            self.rank_loops(face)
+        Ok(())
+    }
+
+    /// The loop takes the id of the one that its first half-edge was in, if that is still `unused`.
+    fn write_loop(
+        &mut self,
+        face: FaceId,
+        cycle: &[HalfEdge],
+        unused: &mut BTreeSet<LoopId>,
+    ) -> Result<(), Kept> {
+        let mut coedges = Vec::new();
+        for &half in cycle {
+            coedges.push(Coedge {
+                edge: half.edge,
+                forward: half.forward,
+                pcurve: self.pcurve_for(half, face)?,
+            });
+        }
+        let coedges = self.connect_in_parameters(face, coedges);
+
+        if let Some(origin) = self.loops.links[&cycle[0]].origin
+            && unused.remove(&origin.ring)
+        {
+            let old = &self.graph[origin.ring];
+            let new = Loop {
+                face,
+                outer: old.outer,
+                coedges,
+            };
+            if *old != new {
+                self.graph.put_loop(origin.ring, Some(new));
+            }
+        } else {
+            self.graph.add_loop(Loop {
+                face,
+                outer: false,
+                coedges,
+            });
+        }
+        Ok(())
+    }
+
+    /// The face that stays inherits the STEP sources of those that were merged into it.
+    fn delete_merged_faces(&mut self) {
+        for face in self.loops.faces() {
+            let root = self.loops.root(face);
+            if root != face {
+                let mut merged = self.graph[root].clone();
+                merged.sources.extend(&self.graph[face].sources);
+                self.graph.put_face(root, Some(merged));
+                self.graph.put_face(face, None);
+            }
+        }
+    }
+
+    /// A half-edge's curve in a face's parameters: the old one if possible, and none on a plane.
+    fn pcurve_for(&mut self, half: HalfEdge, face: FaceId) -> Result<Option<Arc<Curve>>, Kept> {
+        let graph = &*self.graph;
+        let link = &self.loops.links[&half];
+        let edge = &graph[half.edge];
+        let surface = &*graph[face].surface;
+
+        let same_surface = link.face == face || *graph[link.face].surface == *surface;
+        let is_complete = link.pcurve.is_some() || surface.is_plane();
+        let has_moved = graph.journal().edges.contains_key(&half.edge);
+        if same_surface && is_complete && !has_moved {
+            return Ok(link.pcurve.clone());
+        }
+
+        self.refitted.insert(half.edge);
+        let curve = edge.curve.as_deref().ok_or(Kept::LeavesSurface)?;
+        if surface.is_plane() {
+            return Ok(None);
+        }
+        if same_surface
+            && let Some(old) = &link.pcurve
+            && self.still_fits(old, surface, edge, curve)
+        {
+            return Ok(Some(old.clone()));
+        }
+        let hint = self.middle_uv(link, surface, curve, edge.range);
+        let new =
+            pcurve(surface, curve, edge.range, hint, self.tolerances).ok_or(Kept::LeavesSurface)?;
+        Ok(Some(Arc::new(new)))
+    }
+
+    /// Whether a pcurve follows an edge's curve over the edge's whole range.
+    fn still_fits(&self, pcurve: &Curve, surface: &Surface, edge: &Edge, curve: &Curve) -> bool {
+        let [from, to] = edge.range;
+        if let Domain::Between([low, high]) = pcurve.domain()
+            && (low > from || high < to)
+        {
+            return false;
+        }
+        let tolerance = edge.tolerance.max(self.tolerances.fine);
+        spaced(edge.range, FIT_CHORDS).all(|t| {
+            let on_surface = surface.point(pcurve.point(t).truncate());
+            on_surface.distance(curve.point(t)) < tolerance
         })
     }
 
-    fn coedge(&mut self, web: &Web, half: Half, face: FaceId) -> Option<Coedge> {
-        let (graph, entry) = (&*self.graph, &web.uses[&half]);
-        let (edge, surface) = (&graph[half.edge], &*graph[face].surface);
-        let with = |pcurve| Coedge {
-            edge: half.edge,
-            forward: half.forward,
-            pcurve,
-        };
-        let alike = entry.face == face || *graph[entry.face].surface == *surface;
-        let laid_out = entry.pcurve.is_some() || surface.is_plane();
-        if alike && laid_out && !graph.journal().edges.contains_key(&half.edge) {
-            return Some(with(entry.pcurve.clone()));
-        }
-        self.refitted.insert(half.edge);
-        let curve = edge.curve.as_deref()?;
-        let still_fits = |old: &Arc<Curve>| {
-            let defined = !matches!(old.domain(), Domain::Between([low, high]) if low > edge.range[0] || high < edge.range[1]);
-            let off = |t| {
-                surface
-                    .point(old.point(t).truncate())
-                    .distance(curve.point(t))
-            };
-            defined
-                && spaced(edge.range, 11).all(|t| off(t) < edge.tolerance.max(self.tolerances.fine))
-        };
-        if surface.is_plane() {
-            return Some(with(None));
-        } else if alike && entry.pcurve.as_ref().is_some_and(still_fits) {
-            return Some(with(entry.pcurve.clone()));
-        }
-        let middle = curve.point(mean(edge.range));
-        let hint = entry.hint.map(|hint| surface.project(middle, Some(hint)));
-        let hint = hint.filter(|&uv| surface.point(uv).distance(middle) < self.tolerances.loose);
-        Some(with(Some(Arc::new(pcurve(
-            surface,
-            curve,
-            edge.range,
-            hint,
-            self.tolerances,
-        )?))))
+    /// The parameters of a curve's middle, if they can be found from where the half-edge was.
+    fn middle_uv(
+        &self,
+        link: &Link,
+        surface: &Surface,
+        curve: &Curve,
+        range: [f64; 2],
+    ) -> Option<DVec2> {
+        let hint = link.uv_hint?;
+        let middle = curve.point(mean(range));
+        let uv = surface.project(middle, Some(hint));
+        (surface.point(uv).distance(middle) < self.tolerances.loose).then_some(uv)
     }
 
-    /// Where a coedge starts and ends in its face's parameters.
-    pub fn uv_ends(&self, coedge: &Coedge, face: FaceId) -> [DVec2; 2] {
-        self.graph
-            .span(coedge)
-            .map(|t| self.graph.uv_on(coedge, &self.graph[face].surface, t))
-    }
-
-    /// Moves each coedge by whole periods to where the last one ends, and crosses poles.
-    fn join_up(&mut self, face: FaceId, coedges: Vec<Coedge>) -> Vec<Coedge> {
+    /// Moves each coedge by whole periods to where the last one ends, and bridges poles.
+    fn connect_in_parameters(&mut self, face: FaceId, coedges: Vec<Coedge>) -> Vec<Coedge> {
         let surface = self.graph[face].surface.clone();
         if surface.is_plane() {
             return coedges;
         }
-        let mut joined = vec![coedges[0].clone()];
-        for (i, next) in coedges
-            .iter()
-            .enumerate()
-            .cycle()
-            .skip(1)
-            .take(coedges.len())
-        {
-            let last = joined[joined.len() - 1].clone();
-            let (from, start) = (self.uv_ends(&last, face)[1], self.uv_ends(next, face)[0]);
-            let pole = self.across_pole(face, &last, next);
-            if let Some(to) = pole {
-                joined.push(self.pole(self.graph.ends(&last)[1], from, to));
-            }
-            if i > 0 {
-                joined.push(next.shifted(surface.whole_periods(pole.unwrap_or(from) - start)));
-            }
+        let mut last = coedges[0].clone();
+        let mut connected = vec![last.clone()];
+        for next in &coedges[1..] {
+            let reached = self.bridge_pole(face, &last, next, &mut connected);
+            let start = start_uv(self.graph, next, &surface);
+            last = next.shifted(surface.whole_periods(reached - start));
+            connected.push(last.clone());
         }
-        joined
+        // There may also be a pole between the last coedge and the first.
+        self.bridge_pole(face, &last, &coedges[0], &mut connected);
+        connected
+    }
+
+    /// Appends a degenerate edge if two coedges meet at a pole. Returns where the loop has got to.
+    fn bridge_pole(
+        &mut self,
+        face: FaceId,
+        last: &Coedge,
+        next: &Coedge,
+        connected: &mut Vec<Coedge>,
+    ) -> DVec2 {
+        let from = finish_uv(self.graph, last, &self.graph[face].surface);
+        let Some(to) = self.across_pole(&self.graph[face], last, next) else {
+            return from;
+        };
+        let [_, pole] = self.graph.ends(last);
+        let bridge = add_pole_edge(self.graph, pole, from, to);
+        self.refitted.insert(bridge.edge);
+        connected.push(bridge);
+        to
     }
 
     /// Where the next coedge must start, if the two meet at a pole.
-    fn across_pole(&self, face: FaceId, last: &Coedge, next: &Coedge) -> Option<DVec2> {
-        let Face {
-            surface, reversed, ..
-        } = &self.graph[face];
-        let (from, to) = (self.uv_ends(last, face)[1], self.uv_ends(next, face)[0]);
+    fn across_pole(&self, face: &Face, last: &Coedge, next: &Coedge) -> Option<DVec2> {
+        let surface = &*face.surface;
+        let loose = self.tolerances.loose;
+        let from = finish_uv(self.graph, last, surface);
+        let to = start_uv(self.graph, next, surface);
         let [point, along_u, along_v] = surface.jet(from);
-        if surface.domains()[0] == Domain::Round([0.0, TAU])
-            && along_u.length() < self.tolerances.loose
-        {
+
+        let [u_domain, _] = surface.domains();
+        if u_domain == Domain::Round([0.0, TAU]) && along_u.length() < loose {
+            // This is on an axis of revolution. Go round it so that the face stays on the left.
             let inside = self.graph.uv_on(last, surface, mean(self.graph.span(last)));
-            let sense = if (inside.y > from.y) != *reversed {
+            let sense = if (inside.y > from.y) != face.reversed {
                 1.0
             } else {
                 -1.0
             };
-            let sweep = TAU - ((from.x - to.x) * sense + 1e-6).rem_euclid(TAU) + 1e-6;
+            let left_out = ((from.x - to.x) * sense + SAME_MERIDIAN).rem_euclid(TAU);
+            let sweep = TAU - left_out + SAME_MERIDIAN;
             return Some(DVec2::new(from.x + sense * sweep, from.y));
         }
-        let to = to + surface.whole_periods(from - to);
-        let stays = spaced([0.0, 1.0], 3)
-            .all(|t| surface.point(from.lerp(to, t)).distance(point) < self.tolerances.loose);
-        let far = from.distance(to) * along_u.length().max(along_v.length())
-            > 10.0 * self.tolerances.loose;
-        (stays && far).then_some(to)
-    }
 
-    /// An edge that has no length but crosses parameter space.
-    pub fn pole(&mut self, vertex: VertexId, from: DVec2, to: DVec2) -> Coedge {
-        let range = [0.0, from.distance(to)];
-        let edge = self.graph.add_edge(Edge {
-            curve: None,
-            range,
-            start: vertex,
-            end: vertex,
-            tolerance: RESOLUTION,
-        });
-        self.refitted.insert(edge);
-        Coedge {
-            edge,
-            forward: true,
-            pcurve: Some(Arc::new(straight(from, to, range))),
-        }
+        // Any other pole, such as a collapsed side of a spline, shows as a long step in parameters
+        // that goes nowhere in space.
+        let to = to + surface.whole_periods(from - to);
+        let goes_nowhere = spaced([0.0, 1.0], POLE_CHORDS)
+            .all(|t| surface.point(from.lerp(to, t)).distance(point) < loose);
+        let speed = along_u.length().max(along_v.length());
+        let is_long = from.distance(to) * speed > POLE_STEP * loose;
+        (goes_nowhere && is_long).then_some(to)
     }
 
     /// Extends a spline whose face has grown past its ends.
-    fn cover(&mut self, face: FaceId) -> Result<(), Kept> {
-        let (graph, old) = (&*self.graph, &self.graph[face]);
+    fn extend_surface(&mut self, face: FaceId) -> Result<(), Kept> {
+        let graph = &*self.graph;
+        let old = &graph[face];
         if !old.surface.is_free_form() {
             return Ok(());
         }
         let changed = graph
             .coedges(face)
             .filter(|coedge| self.refitted.contains(&coedge.edge));
-        let uvs = changed
-            .flat_map(|c| spaced(graph.span(c), 24).map(move |t| graph.uv_on(c, &old.surface, t)));
-        let extent = uvs.fold([DVec2::INFINITY, DVec2::NEG_INFINITY], |[low, high], uv| {
-            [low.min(uv), high.max(uv)]
-        });
+        let extent = uv_extent(graph, changed, &old.surface, EXTENT_CHORDS);
         if !old.surface.covers(extent) {
-            let surface: Surface = old.surface.extended(extent).ok_or(Kept::LeavesSurface)?;
-            self.graph.put_face(
-                face,
-                Some(Face {
-                    surface: Arc::new(surface),
-                    ..old.clone()
-                }),
-            );
+            let surface = old.surface.extended(extent).ok_or(Kept::LeavesSurface)?;
+            let extended = Face {
+                surface: Arc::new(surface),
+                ..old.clone()
+            };
+            self.graph.put_face(face, Some(extended));
         }
         Ok(())
     }
 
-    /// A loop that runs anticlockwise is outermost, and a face has exactly one.
-    fn rank_loops(&mut self, face: FaceId) -> Result<(), Kept> {
-        let rings: Vec<LoopId> = self.graph.loops_of(face).to_vec();
+    /// A loop that runs anticlockwise is an outer one, and a face must have exactly one.
+    fn mark_outer_loop(&mut self, face: FaceId) -> Result<(), Kept> {
+        let rings = self.graph.loops_of(face).to_vec();
         for &id in &rings {
-            let (graph, ring) = (&*self.graph, &self.graph[id]);
-            let moved = |coedge: &Coedge| self.refitted.contains(&coedge.edge);
-            if graph.journal().loops.contains_key(&id) || ring.coedges.iter().any(moved) {
-                let outer = (graph.uv_area(&ring.coedges, &graph[face].surface) > 0.0)
-                    != graph[face].reversed;
-                self.graph.put_loop(
-                    id,
-                    Some(Loop {
-                        outer,
-                        ..ring.clone()
-                    }),
-                );
-            }
-        }
-        let outermost = rings.iter().filter(|&&ring| self.graph[ring].outer).count();
-        if outermost == 1 {
-            Ok(())
-        } else {
-            Err(Kept::FaceVanishes)
-        }
-    }
-
-    /// Sets the tolerances of edges and vertices from the gaps that they really have.
-    pub fn measure_gaps(&mut self) -> Result<(), Failure> {
-        // The kernel's checker samples elsewhere, and may find a little more.
-        const MARGIN: f64 = 1.5;
-        for id in std::mem::take(&mut self.refitted) {
             let graph = &*self.graph;
-            let Some(edge) = graph.edges.get(&id).cloned() else {
-                continue;
-            };
-            let uses = graph
-                .uses(id)
-                .iter()
-                .map(|&ring| &graph[ring])
-                .flat_map(|ring| {
-                    ring.coedges
-                        .iter()
-                        .filter(|c| c.edge == id)
-                        .map(|c| (c, &*graph[ring.face].surface))
-                });
-            let gap_to = |point: glam::DVec3, t: f64| {
-                let on_faces = uses
-                    .clone()
-                    .map(|(c, surface)| surface.point(graph.uv_on(c, surface, t)));
-                on_faces
-                    .chain([graph.point_on(id, t)])
-                    .map(|other| other.distance(point))
-                    .fold(0.0, f64::max)
-            };
-            let along = spaced(edge.range, 44)
-                .map(|t| gap_to(graph.point_on(id, t), t))
-                .fold(0.0, f64::max);
-            let ends = [(edge.start, edge.range[0]), (edge.end, edge.range[1])];
-            let ends = ends.map(|(vertex, t)| (vertex, gap_to(graph[vertex].point, t).max(along)));
-            if let Some(&(vertex, gap)) = ends
-                .iter()
-                .find(|(_, gap)| *gap > 2.0 * self.tolerances.loose)
-            {
-                return Err(Kept::Inexact { gap }.at([graph[vertex].point]));
-            }
-            let tolerance = edge.tolerance.max(MARGIN * along);
-            self.graph.put_edge(id, Some(Edge { tolerance, ..edge }));
-            for (id, gap) in ends {
-                let mut vertex = self.graph[id].clone();
-                if vertex.tolerance < tolerance.max(MARGIN * gap) {
-                    vertex.tolerance = tolerance.max(MARGIN * gap);
-                    self.graph.put_vertex(id, Some(vertex));
-                }
+            let ring = &graph[id];
+            let has_changed = graph.journal().loops.contains_key(&id)
+                || ring
+                    .coedges
+                    .iter()
+                    .any(|coedge| self.refitted.contains(&coedge.edge));
+            if has_changed {
+                let area = graph.uv_area(&ring.coedges, &graph[face].surface);
+                let outer = (area > 0.0) != graph[face].reversed;
+                let marked = Loop {
+                    outer,
+                    ..ring.clone()
+                };
+                self.graph.put_loop(id, Some(marked));
             }
         }
-        Ok(())
+        match rings.iter().filter(|&&ring| self.graph[ring].outer).count() {
+            1 => Ok(()),
+            _ => Err(Kept::FaceVanishes),
+        }
     }
 }

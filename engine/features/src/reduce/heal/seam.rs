@@ -1,43 +1,60 @@
-//! Seams. A face that goes all the way round its surface has two loops that do, or one and a pole.
-//! The kernel wants them joined into one by an edge that is used twice.
+//! Seams: the edges that cut open a face which goes all the way round its surface.
+//!
+//! Such a face has two loops that wind round the surface, or one such loop and a pole. The kernel
+//! wants a single outer loop that is closed in parameter space, so the two are joined by an edge
+//! that is used twice, one period apart. Here is a cylinder with a hole, unrolled:
+//!
+//! ```text
+//!    far +---------<----------+ far + turn     the second loop, or a pole
+//!        |        ___         |
+//!   seam v       (___)        ^ seam
+//!        |        hole        |
+//!   near +--------->----------+ near + turn    the first loop
+//! ```
+//!
+//! # Steps
+//!
+//! 1. Find the loops that wind: their ends lie a period apart in parameters.
+//! 2. Choose a meridian that misses all holes and crosses each winding loop once. One through
+//!    existing vertices is preferred, and otherwise the edges that it crosses are split
+//!    ([`super::anchor`]).
+//! 3. Join the loops along that meridian.
+//! 4. Move each hole by whole periods into the turn that the outer loop covers.
+//!
+//! # Limits
+//!
+//! A seam is always a whole meridian of a cylinder, cone, sphere or torus, so it is a line or an
+//! arc. There is none on a free-form surface, for a loop that winds twice or in both parameters,
+//! or where holes block every meridian.
 
+use std::collections::BTreeSet;
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use std::sync::Arc;
 
-use glam::{DVec2, DVec3};
-
-use super::layout::Layout;
-use crate::reduce::Kept;
 use brepress_brep::tolerance::RESOLUTION;
 use brepress_brep::{
-    Coedge, Conic, Curve, Edge, EdgeId, FaceId, Loop, LoopId, Surface, Vertex, VertexId,
-    nearest_turn, spaced, straight,
+    Coedge, Conic, Curve, Edge, EdgeId, FaceId, Graph, Loop, LoopId, Surface, Vertex, VertexId,
+    straight,
 };
+use glam::DVec2;
 
-/// A vertex within this angle of a seam is on it.
-const ON_SEAM: f64 = 1e-7;
-/// Any other keeps this far from it, or an edge would be split into a sliver.
-const CLEAR: f64 = 2e-3;
-const SEAMS_COMPARED: usize = 6;
+use super::anchor::{Anchor, AnchorSearch};
+use super::uv::{add_pole_edge, finish_uv, start_uv, uv_extent};
+use crate::reduce::kept::Kept;
 
-/// Where a seam leaves a loop.
-#[derive(Clone, Copy)]
-enum Anchor {
-    Vertex(VertexId),
-    Within(EdgeId, f64),
-}
+/// A loop's extent is measured with this many chords for each edge.
+const EXTENT_CHORDS: usize = 12;
+/// Windings are whole turns, so this limit lies between one and two.
+const MAX_WINDING: f64 = 1.5 * TAU;
 
-struct Seamer<'a, 'b> {
-    layout: &'a mut Layout<'b>,
+/// Adds a seam if the face needs one, and brings its holes into the turn that it lies in. The edges
+/// that are made or split are added to `refitted`.
+pub(super) fn close_face(
+    graph: &mut Graph,
     face: FaceId,
-    surface: Arc<Surface>,
-    /// The parameter that goes round.
-    axis: usize,
-}
-
-/// Adds a seam if the face needs one, and brings its holes into the turn that it lies in.
-pub(super) fn close(layout: &mut Layout, face: FaceId) -> Result<(), Kept> {
-    let surface = layout.graph[face].surface.clone();
+    refitted: &mut BTreeSet<EdgeId>,
+) -> Result<(), Kept> {
+    let surface = graph[face].surface.clone();
     if surface
         .domains()
         .iter()
@@ -45,217 +62,220 @@ pub(super) fn close(layout: &mut Layout, face: FaceId) -> Result<(), Kept> {
     {
         return Ok(());
     }
-    let mut seamer = Seamer {
-        layout,
+    let rings = graph.loops_of(face).to_vec();
+    let mut periodic = PeriodicFace {
+        graph,
+        refitted,
         face,
         surface,
-        axis: 0,
     };
-    let rings = seamer.layout.graph.loops_of(face).to_vec();
-    let (round, flat): (Vec<_>, Vec<_>) = rings
+    let (winding, holes): (Vec<_>, Vec<_>) = rings
         .into_iter()
-        .partition(|&ring| seamer.winding(ring) != DVec2::ZERO);
-    if !round.is_empty() {
-        seamer.sew(&round, &flat).ok_or(Kept::FaceVanishes)?;
+        .partition(|&ring| periodic.winding(ring) != DVec2::ZERO);
+    if !winding.is_empty() {
+        periodic
+            .add_seam(&winding, &holes)
+            .ok_or(Kept::FaceVanishes)?;
     }
-    seamer.gather();
+    periodic.gather_holes();
     Ok(())
 }
 
-impl Seamer<'_, '_> {
+/// Which of a surface's parameters is which, as indices into a `DVec2`.
+#[derive(Clone, Copy)]
+struct Axes {
+    /// The parameter in which the loops wind.
+    around: usize,
+    /// The parameter that changes along a meridian.
+    along: usize,
+}
+
+impl Axes {
+    fn of_turn(turn: DVec2) -> Self {
+        if turn.x == 0.0 {
+            Self {
+                around: 1,
+                along: 0,
+            }
+        } else {
+            Self {
+                around: 0,
+                along: 1,
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct SeamEnd {
+    vertex: VertexId,
+    uv: DVec2,
+}
+
+struct PeriodicFace<'a> {
+    graph: &'a mut Graph,
+    refitted: &'a mut BTreeSet<EdgeId>,
+    face: FaceId,
+    surface: Arc<Surface>,
+}
+
+impl PeriodicFace<'_> {
     fn coedges(&self, ring: LoopId) -> &[Coedge] {
-        &self.layout.graph[ring].coedges
+        &self.graph[ring].coedges
     }
 
+    fn start_uv(&self, coedge: &Coedge) -> DVec2 {
+        start_uv(self.graph, coedge, &self.surface)
+    }
+
+    /// The whole periods by which a loop's finish lies from its start.
     fn winding(&self, ring: LoopId) -> DVec2 {
         let coedges = self.coedges(ring);
-        let ends = [&coedges[0], &coedges[coedges.len() - 1]]
-            .map(|coedge| self.layout.uv_ends(coedge, self.face));
-        self.surface.whole_periods(ends[1][1] - ends[0][0])
-    }
-
-    fn uv(&self, coedge: &Coedge, t: f64) -> DVec2 {
-        self.layout.graph.uv_on(coedge, &self.surface, t)
+        let start = self.start_uv(&coedges[0]);
+        let finish = finish_uv(self.graph, &coedges[coedges.len() - 1], &self.surface);
+        self.surface.whole_periods(finish - start)
     }
 
     fn extent(&self, ring: LoopId) -> [DVec2; 2] {
-        let along =
-            |coedge| spaced(self.layout.graph.span(coedge), 12).map(move |t| self.uv(coedge, t));
-        let uvs = self.coedges(ring).iter().flat_map(along);
-        uvs.fold([DVec2::INFINITY, DVec2::NEG_INFINITY], |[low, high], uv| {
-            [low.min(uv), high.max(uv)]
-        })
+        uv_extent(self.graph, self.coedges(ring), &self.surface, EXTENT_CHORDS)
     }
 
-    fn sew(&mut self, round: &[LoopId], holes: &[LoopId]) -> Option<()> {
-        let turn = self.winding(round[0]);
-        self.axis = usize::from(turn.x == 0.0);
-        let opposed = round[1..].iter().all(|&other| self.winding(other) == -turn);
-        if self.surface.is_free_form()
-            || round.len() > 2
-            || !opposed
-            || turn.abs().element_sum() > 1.5 * TAU
-        {
+    /// Makes the outer loop from the winding ones.
+    fn add_seam(&mut self, winding: &[LoopId], holes: &[LoopId]) -> Option<()> {
+        let first = winding[0];
+        let turn = self.winding(first);
+        let bound_a_band = match *winding {
+            [_] => true,
+            [_, second] => self.winding(second) == -turn,
+            _ => false,
+        };
+        if !bound_a_band || self.surface.is_free_form() || turn.abs().element_sum() > MAX_WINDING {
             return None;
         }
-        let anchors = self.best_anchors(round, holes)?;
+        let axes = Axes::of_turn(turn);
+        let hole_extents = holes.iter().map(|&hole| self.extent(hole));
+        let search = AnchorSearch {
+            graph: self.graph,
+            surface: &self.surface,
+            winding,
+            blocked: hole_extents
+                .map(|extent| extent.map(|uv| uv[axes.around]))
+                .collect(),
+            around: axes.around,
+        };
+        let anchors = search.best_anchors()?;
         let vertices: Vec<_> = anchors
             .into_iter()
             .map(|anchor| self.vertex_at(anchor))
             .collect();
-        let mut coedges = self.starting_at(round[0], vertices[0], None)?;
-        let (near, across) = (
-            self.layout.uv_ends(&coedges[0], self.face)[0],
-            1 - self.axis,
-        );
-        // The face lies to the left of the first loop.
-        let side = turn.perp()[across].signum()
-            * if self.layout.graph[self.face].reversed {
-                -1.0
-            } else {
-                1.0
-            };
-        let mut far = near;
-        let (far_vertex, way_back) = if let Some(&second) = round.get(1) {
-            far[across] += side * PI;
-            let back = self.starting_at(second, vertices[1], Some(far + turn))?;
-            far[across] = self.layout.uv_ends(&back[0], self.face)[0][across];
-            self.layout.graph.put_loop(second, None);
-            (vertices[1], back)
-        } else {
-            far.y = self.pole(side)?;
-            let vertex = self.layout.graph.add_vertex(Vertex {
-                point: self.surface.point(far),
-                tolerance: RESOLUTION,
-            });
-            (vertex, vec![self.layout.pole(vertex, far + turn, far)])
+
+        let mut coedges = self.starting_at(first, vertices[0], None)?;
+        let near = SeamEnd {
+            vertex: vertices[0],
+            uv: self.start_uv(&coedges[0]),
         };
-        if (far - near)[across] * side <= 0.0 {
+        // The face lies to the left of the first loop: 1 if that is up the meridian, else -1.
+        let left = turn.perp()[axes.along].signum();
+        let side = if self.graph[self.face].reversed {
+            -left
+        } else {
+            left
+        };
+        let (far, way_back) = match winding.get(1) {
+            Some(&second) => self.take_second_loop(second, vertices[1], near.uv, turn, side)?,
+            None => self.add_pole(near.uv, turn, side)?,
+        };
+        if (far.uv - near.uv)[axes.along] * side <= 0.0 {
             return None;
         }
-        let rising = side > 0.0;
-        let ([low, high], [start, end]) = if rising {
-            ([near, far], [vertices[0], far_vertex])
+
+        let rises = side > 0.0;
+        let upwards = if rises {
+            self.add_seam_edge(near, far, near.uv, axes)
         } else {
-            ([far, near], [far_vertex, vertices[0]])
-        };
-        let (range, curve) = (
-            [low[across], high[across]],
-            Some(Arc::new(self.meridian(near))),
-        );
-        let edge = self.layout.graph.add_edge(Edge {
-            curve,
-            range,
-            start,
-            end,
-            tolerance: RESOLUTION,
-        });
-        self.layout.refitted.insert(edge);
-        let back = Coedge {
-            edge,
-            forward: !rising,
-            pcurve: Some(Arc::new(straight(low, high, range))),
+            self.add_seam_edge(far, near, near.uv, axes)
         };
         coedges.push(Coedge {
-            forward: rising,
-            ..back.shifted(turn)
+            forward: rises,
+            ..upwards.shifted(turn)
         });
-        coedges.extend(way_back.into_iter().chain([back]));
-        self.layout.graph.put_loop(
-            round[0],
-            Some(Loop {
-                face: self.face,
-                outer: true,
-                coedges,
-            }),
-        );
+        coedges.extend(way_back);
+        coedges.push(Coedge {
+            forward: !rises,
+            ..upwards
+        });
+        let outer = Loop {
+            face: self.face,
+            outer: true,
+            coedges,
+        };
+        self.graph.put_loop(first, Some(outer));
         Some(())
     }
 
-    /// The seam that misses all holes and splits the fewest edges.
-    fn best_anchors(&self, round: &[LoopId], holes: &[LoopId]) -> Option<Vec<Anchor>> {
-        let coedges = round.iter().flat_map(|&ring| self.coedges(ring));
-        let at_vertices = coedges
-            .map(|coedge| self.layout.uv_ends(coedge, self.face)[0][self.axis])
-            .take(64);
-        let holes: Vec<_> = holes
-            .iter()
-            .map(|&hole| self.extent(hole).map(|uv| uv[self.axis]))
-            .collect();
-        let clear = |angle: &f64| {
-            holes
-                .iter()
-                .all(|[low, high]| (angle - low + 0.02).rem_euclid(TAU) > high - low + 0.04)
-        };
-        let splits = |anchors: &Vec<Anchor>| {
-            anchors
-                .iter()
-                .filter(|a| matches!(a, Anchor::Within(..)))
-                .count()
-        };
-        let anchors = |angle| {
-            round
-                .iter()
-                .map(|&ring| self.anchor(ring, angle))
-                .collect::<Option<Vec<_>>>()
-        };
-        let mut on_vertex: Option<Vec<Anchor>> = None;
-        // A gear has hundreds of vertices, and each try walks its whole rim.
-        for found in at_vertices
-            .filter(clear)
-            .filter_map(anchors)
-            .take(SEAMS_COMPARED)
-        {
-            if splits(&found) == 0 {
-                return Some(found);
-            }
-            on_vertex = on_vertex
-                .filter(|best| splits(best) <= splits(&found))
-                .or(Some(found));
-        }
-        on_vertex.or_else(|| spaced([0.1, TAU], 47).filter(clear).find_map(anchors))
+    /// Deletes the second loop. Returns the seam's end on it, and its coedges from there on.
+    fn take_second_loop(
+        &mut self,
+        ring: LoopId,
+        vertex: VertexId,
+        near: DVec2,
+        turn: DVec2,
+        side: f64,
+    ) -> Option<(SeamEnd, Vec<Coedge>)> {
+        let along = Axes::of_turn(turn).along;
+        // A torus's meridians are closed too. Aiming half a turn into the face finds the second
+        // loop on the proper side of the first.
+        let mut uv = near;
+        uv[along] += side * PI;
+        let coedges = self.starting_at(ring, vertex, Some(uv + turn))?;
+        uv[along] = self.start_uv(&coedges[0])[along];
+        self.graph.put_loop(ring, None);
+        Some((SeamEnd { vertex, uv }, coedges))
     }
 
-    /// Where a loop passes an angle, if it does so exactly once.
-    fn anchor(&self, ring: LoopId, angle: f64) -> Option<Anchor> {
-        let (graph, mut found) = (&*self.layout.graph, Vec::new());
-        for coedge in self.coedges(ring) {
-            let past = |t: f64| nearest_turn(self.uv(coedge, t)[self.axis] - angle, 0.0, Some(TAU));
-            match past(graph.span(coedge)[0]).abs() {
-                off if off < ON_SEAM => found.push(Anchor::Vertex(graph.ends(coedge)[0])),
-                off if off < CLEAR => return None,
-                _ => {}
-            }
-            let cuts: Vec<_> = spaced(graph.span(coedge), 17)
-                .map(|t| (t, past(t)))
-                .collect();
-            for (i, pair) in cuts.windows(2).enumerate() {
-                let [(mut a, from), (mut b, to)] = [pair[0], pair[1]];
-                let at_vertex =
-                    (i == 0 && from.abs() < CLEAR) || (i + 2 == cuts.len() && to.abs() < CLEAR);
-                if (from < 0.0) != (to < 0.0) && (from - to).abs() < PI && !at_vertex {
-                    for _ in 0..48 {
-                        let middle = a.midpoint(b);
-                        *(if (past(middle) < 0.0) == (from < 0.0) {
-                            &mut a
-                        } else {
-                            &mut b
-                        }) = middle;
-                    }
-                    found.push(Anchor::Within(coedge.edge, a));
-                }
-            }
+    /// Returns the seam's end at the pole on one side, and the degenerate edge round that pole.
+    fn add_pole(&mut self, near: DVec2, turn: DVec2, side: f64) -> Option<(SeamEnd, Vec<Coedge>)> {
+        let v = match *self.surface {
+            Surface::Cone { radius, angle, .. } => -radius / angle.sin(),
+            Surface::Sphere { .. } => side * FRAC_PI_2,
+            _ => return None,
+        };
+        let uv = DVec2::new(near.x, v);
+        let point = self.surface.point(uv);
+        let vertex = self.graph.add_vertex(Vertex {
+            point,
+            tolerance: RESOLUTION,
+        });
+        let coedge = add_pole_edge(self.graph, vertex, uv + turn, uv);
+        self.refitted.insert(coedge.edge);
+        Some((SeamEnd { vertex, uv }, vec![coedge]))
+    }
+
+    /// Adds the edge up the meridian through `through`, and returns its forward coedge.
+    fn add_seam_edge(&mut self, low: SeamEnd, high: SeamEnd, through: DVec2, axes: Axes) -> Coedge {
+        let range = [low.uv[axes.along], high.uv[axes.along]];
+        let edge = self.graph.add_edge(Edge {
+            curve: Some(Arc::new(meridian(&self.surface, through, axes))),
+            range,
+            start: low.vertex,
+            end: high.vertex,
+            tolerance: RESOLUTION,
+        });
+        self.refitted.insert(edge);
+        Coedge {
+            edge,
+            forward: true,
+            pcurve: Some(Arc::new(straight(low.uv, high.uv, range))),
         }
-        (found.len() == 1).then(|| found[0])
     }
 
     fn vertex_at(&mut self, anchor: Anchor) -> VertexId {
         match anchor {
             Anchor::Vertex(vertex) => vertex,
             Anchor::Within(edge, t) => {
-                let rest = self.layout.graph.split_edge(edge, t);
-                self.layout.refitted.extend([edge, rest]);
-                self.layout.graph[rest].start
+                let rest = self.graph.split_edge(edge, t);
+                self.refitted.extend([edge, rest]);
+                self.graph[rest].start
             }
         }
     }
@@ -267,85 +287,70 @@ impl Seamer<'_, '_> {
         vertex: VertexId,
         near: Option<DVec2>,
     ) -> Option<Vec<Coedge>> {
-        let (coedges, turn) = (self.coedges(ring), self.winding(ring));
+        let coedges = self.coedges(ring);
         let first = coedges
             .iter()
-            .position(|coedge| self.layout.graph.ends(coedge)[0] == vertex)?;
-        let start = self.layout.uv_ends(&coedges[first], self.face)[0];
+            .position(|coedge| self.graph.ends(coedge)[0] == vertex)?;
+        let start = self.start_uv(&coedges[first]);
         let shift = self.surface.whole_periods(near.unwrap_or(start) - start);
-        let later = coedges[..first]
-            .iter()
-            .map(|coedge| coedge.shifted(shift + turn));
-        Some(
-            coedges[first..]
-                .iter()
-                .map(|coedge| coedge.shifted(shift))
-                .chain(later)
-                .collect(),
-        )
+        // The coedges that came before the vertex now come last, which is one turn later.
+        let later_shift = shift + self.winding(ring);
+        let (before, after) = coedges.split_at(first);
+        let after = after.iter().map(|coedge| coedge.shifted(shift));
+        let before = before.iter().map(|coedge| coedge.shifted(later_shift));
+        Some(after.chain(before).collect())
     }
 
-    /// The second parameter of the pole on one side.
-    fn pole(&self, side: f64) -> Option<f64> {
-        match *self.surface {
-            Surface::Cone { radius, angle, .. } => Some(-radius / angle.sin()),
-            Surface::Sphere { .. } => Some(side * FRAC_PI_2),
-            _ => None,
-        }
-    }
-
-    /// The line or circle through `uv` that crosses the way round, in the surface's own parameter.
-    fn meridian(&self, mut uv: DVec2) -> Curve {
-        let mut at = |t: f64| -> DVec3 {
-            uv[1 - self.axis] = t;
-            self.surface.point(uv)
-        };
-        if let Surface::Cylinder { .. } | Surface::Cone { .. } = *self.surface {
-            return Curve::Line {
-                origin: at(0.0),
-                direction: (at(1.0) - at(0.0)).normalize(),
-            };
-        }
-        let centre = at(0.0).midpoint(at(PI));
-        let (x, y) = (at(0.0) - centre, at(FRAC_PI_2) - centre);
-        Curve::Circle {
-            plane: Conic {
-                centre,
-                x: x.normalize(),
-                y: y.normalize(),
-            },
-            radius: x.length(),
-        }
-    }
-
-    fn gather(&mut self) {
-        let rings = self.layout.graph.loops_of(self.face).iter();
-        let extents: Vec<_> = rings.map(|&ring| (ring, self.extent(ring))).collect();
-        let size = |[low, high]: [DVec2; 2]| (high - low).element_product();
-        let Some(&(_, [low, high])) = extents
-            .iter()
-            .max_by(|a, b| size(a.1).total_cmp(&size(b.1)))
-        else {
+    /// Moves each loop by whole periods to the largest, which is the outer one.
+    fn gather_holes(&mut self) {
+        let rings = self.graph.loops_of(self.face).to_vec();
+        let extents: Vec<_> = rings.iter().map(|&ring| self.extent(ring)).collect();
+        let Some(&[low, high]) = extents.iter().max_by(|a, b| area(a).total_cmp(&area(b))) else {
             return;
         };
-        for (id, extent) in extents {
-            let shift = self
-                .surface
-                .whole_periods(low.midpoint(high) - extent[0].midpoint(extent[1]));
+        let centre = low.midpoint(high);
+        for (id, [low, high]) in rings.into_iter().zip(extents) {
+            let shift = self.surface.whole_periods(centre - low.midpoint(high));
             if shift != DVec2::ZERO {
                 let coedges = self
                     .coedges(id)
                     .iter()
                     .map(|coedge| coedge.shifted(shift))
                     .collect();
-                self.layout.graph.put_loop(
-                    id,
-                    Some(Loop {
-                        coedges,
-                        ..self.layout.graph[id]
-                    }),
-                );
+                let moved = Loop {
+                    coedges,
+                    ..self.graph[id]
+                };
+                self.graph.put_loop(id, Some(moved));
             }
         }
+    }
+}
+
+fn area(&[low, high]: &[DVec2; 2]) -> f64 {
+    (high - low).element_product()
+}
+
+/// The line or circle that runs through `uv` along the surface, in the surface's own parameter.
+fn meridian(surface: &Surface, mut uv: DVec2, axes: Axes) -> Curve {
+    let mut point_at = |t: f64| {
+        uv[axes.along] = t;
+        surface.point(uv)
+    };
+    let origin = point_at(0.0);
+    if let Surface::Cylinder { .. } | Surface::Cone { .. } = surface {
+        let direction = (point_at(1.0) - origin).normalize();
+        return Curve::Line { origin, direction };
+    }
+    let centre = origin.midpoint(point_at(PI));
+    let x = origin - centre;
+    let y = point_at(FRAC_PI_2) - centre;
+    Curve::Circle {
+        plane: Conic {
+            centre,
+            x: x.normalize(),
+            y: y.normalize(),
+        },
+        radius: x.length(),
     }
 }

@@ -2,37 +2,33 @@
 
 use std::collections::BTreeMap;
 
-use brepress_kernel::KernelBody;
-use brepress_kernel::Shape;
+use brepress_brep::facets::{Quality, Skin};
+use brepress_brep::tolerance::Tolerances;
+use brepress_brep::tolerance::removal::SEWING_SHARE;
+use brepress_brep::{Body, Colour, Convexity, Face, FaceId, Graph, LoopId};
+use brepress_kernel::{KernelBody, Shape};
 use glam::DVec3;
 
-use super::gauge::{gauge, keep_walls};
-use super::imprint::cuts;
-use super::panel::{Panel, owners};
-use super::shells::{keep_joined, shells};
-use super::strip::Junctions;
+use super::panel::{Panel, Walls};
+use super::{imprint, junction, shells, thickness};
 use crate::recognize::{Faces, Pair, Survey};
-use crate::reduce::{Kept, Sheet};
+use crate::reduce::kept::Kept;
+use crate::reduce::record::Sheet;
 use crate::rules::WallSide;
-use brepress_brep::facets::Skin;
-use brepress_brep::tolerance::Tolerances;
-use brepress_brep::{Body, Convexity, FaceId, Graph, LoopId};
 
-/// Borders are sewn across this share of the least thickness, since the two sides of real sheet metal
-/// are not exact offsets.
-const SEWING: f64 = 0.01;
+/// Material is looked for at these shares of a wall's thickness. Several depths find it under a
+/// deep recess as well as under a boss.
+const BACKING_DEPTHS: [f64; 3] = [0.2, 0.5, 0.8];
+/// It is looked for under a loop's centre, and under up to this many points around the loop.
+const BACKING_SAMPLES: usize = 8;
+/// Those points are moved this share of the way to the centre, to get clear of the loop's own wall.
+const BACKING_INSET: f64 = 0.3;
 
 pub(super) struct MidSurface {
     pub graph: Graph,
     /// No edge has more than two faces of one shell, so a junction lies between shells.
     pub shells: Vec<Faces>,
     pub sheets: Vec<Sheet>,
-}
-
-impl From<brepress_kernel::Error> for Kept {
-    fn from(error: brepress_kernel::Error) -> Self {
-        Self::Invalid(error.0)
-    }
 }
 
 impl MidSurface {
@@ -42,164 +38,193 @@ impl MidSurface {
         pairs: Vec<Pair>,
         side: WallSide,
     ) -> Result<Self, Kept> {
+        let quality = survey.facets.quality;
         let thinnest = pairs
             .iter()
             .map(|pair| pair.thickness)
             .fold(f64::MAX, f64::min);
-        let panels = Panel::all(survey, skin, pairs, side);
-        let tolerances = Tolerances::for_part(survey.facets.quality.diagonal);
-        let junctions = Junctions {
-            survey,
-            skin,
-            panels: &panels,
-            owners: &owners(&panels),
-            tolerances,
-        };
-        let (mut laid, mut steps) = (Graph::new(Body::default()), Graph::new(Body::default()));
-        let mut is_bent_sheet = true;
-        for panel in &panels {
-            is_bent_sheet &= !lay_panel(&junctions, panel, &mut laid);
+        let walls = Walls::new(survey, skin, pairs, side);
+
+        let mut fronts = empty_graph();
+        let mut steps = empty_graph();
+        let mut has_junctions = false;
+        for panel in &walls.panels {
+            let has_strips = lay_panel(&walls, panel, &mut fronts);
             for face in panel.steps(skin) {
-                lay(
-                    &junctions,
-                    panel,
-                    face,
-                    survey.graph.loops_of(face).to_vec(),
-                    &mut steps,
-                );
+                lay_face(&walls, panel, face, survey.graph.loops_of(face), &mut steps);
             }
-            let mut beside = panel
-                .front
-                .iter()
-                .flat_map(|&face| survey.graph.neighbours(face));
-            is_bent_sheet &= beside.all(|(edge, other)| {
-                survey.convexity(edge) == Convexity::Smooth
-                    || !junctions.owners.contains_key(&other)
-            });
+            has_junctions = has_junctions || has_strips || meets_wall_sharply(&walls, panel);
         }
-        let mut shape = laid
-            .to_shape()?
-            .sewn(tolerances.loose.max(SEWING * thinnest))?;
-        if !(is_bent_sheet && steps.faces.is_empty()) {
-            shape = shape.split(&steps.to_shape()?, tolerances.loose)?;
-            if let Some(defect) = shape.defect()? {
-                return Err(Kept::Invalid(defect));
-            }
-            let cuts = cuts(&as_graph(&shape)?, survey.facets.quality);
-            if !cuts.edges.is_empty() {
-                shape = shape.split(&cuts.to_shape()?, tolerances.loose)?;
+
+        let sewing_tolerance = walls.tolerances.loose.max(SEWING_SHARE * thinnest);
+        let mut shape = fronts.to_shape()?.sewn(sewing_tolerance)?;
+        if has_junctions || !steps.faces.is_empty() {
+            shape = split_at_junctions(shape, &steps, quality, walls.tolerances)?;
+        }
+        let mut graph = to_graph(&shape)?;
+
+        let pieces = thickness::measure(&graph, skin, &walls.panels, quality);
+        let mut sheets = thickness::keep_walls(&graph, pieces, quality);
+        shells::keep_connected(&graph, &mut sheets)?;
+        let main_face = walls.panels[0].pairs[0].faces[0];
+        keep_only(&mut graph, &sheets, survey.graph[main_face].colour);
+
+        let oriented = shells::orient(&mut graph);
+        for sheet in &mut sheets {
+            if oriented.reversed.contains(&sheet.face) {
+                sheet.turn_over();
             }
         }
-        let mut graph = as_graph(&shape)?;
-        let mut sheets = keep_walls(
-            &graph,
-            gauge(&graph, skin, &panels, survey.facets.quality),
-            survey.facets.quality,
-        );
-        keep_joined(&graph, &mut sheets)?;
-        let faces: Faces = sheets.iter().map(|sheet| sheet.face).collect();
-        for face in graph.faces.keys().copied().collect::<Vec<_>>() {
-            if faces.contains(&face) {
-                let colour = survey.graph[panels[0].pairs[0].faces[0]].colour;
-                graph.put_face(
-                    face,
-                    Some(brepress_brep::Face {
-                        colour,
-                        shell: None,
-                        ..graph[face].clone()
-                    }),
-                );
-            } else {
-                graph.delete_face(face);
-            }
-        }
-        let (shells, turned) = shells(&mut graph);
-        sheets
-            .iter_mut()
-            .filter(|sheet| turned.contains(&sheet.face))
-            .for_each(Sheet::turn_over);
         Ok(Self {
             graph,
-            shells,
+            shells: oriented.shells,
             sheets,
         })
     }
 }
 
-fn as_graph(shape: &Shape) -> Result<Graph, Kept> {
+fn empty_graph() -> Graph {
+    Graph::new(Body::default())
+}
+
+fn to_graph(shape: &Shape) -> Result<Graph, Kept> {
     Ok(Graph::new(Body::from_flat(&shape.to_flat()?)))
 }
 
-fn lay(
-    junctions: &Junctions,
-    panel: &Panel,
-    face: FaceId,
-    rings: Vec<LoopId>,
-    into: &mut Graph,
-) -> Option<FaceId> {
-    let target = panel.target(junctions.survey, face)?;
-    let copy = into.add_copies(junctions.survey.graph, &BTreeMap::from([(face, rings)]))[0];
-    into.lay_on(copy, target, junctions.tolerances);
-    Some(copy)
+/// Whether a panel's front meets another wall at a sharp edge. In bent sheet metal none does.
+fn meets_wall_sharply(walls: &Walls, panel: &Panel) -> bool {
+    let survey = walls.survey;
+    let mut neighbours = panel
+        .front
+        .iter()
+        .flat_map(|&face| survey.graph.neighbours(face));
+    neighbours.any(|(edge, other)| {
+        survey.convexity(edge) != Convexity::Smooth && walls.panel_of(other).is_some()
+    })
 }
 
-/// Lays a panel's front on its middle, as few faces as may be. Returns whether it needed strips.
-fn lay_panel(junctions: &Junctions, panel: &Panel, into: &mut Graph) -> bool {
-    let (mut own, mut faces) = (Graph::new(Body::default()), Vec::new());
+/// Splits the sheets where they cross each other, and along the outlines of `steps`.
+fn split_at_junctions(
+    sheets: Shape,
+    steps: &Graph,
+    quality: Quality,
+    tolerances: Tolerances,
+) -> Result<Shape, Kept> {
+    let split = sheets.split(&steps.to_shape()?, tolerances.loose)?;
+    if let Some(defect) = split.defect()? {
+        return Err(Kept::Invalid(defect));
+    }
+    let cuts = imprint::cuts(&to_graph(&split)?, quality);
+    if cuts.edges.is_empty() {
+        return Ok(split);
+    }
+    Ok(split.split(&cuts.to_shape()?, tolerances.loose)?)
+}
+
+/// Deletes the faces that are no sheet. The others get the colour, and leave the kernel's shells.
+fn keep_only(graph: &mut Graph, sheets: &[Sheet], colour: Option<Colour>) {
+    let wanted: Faces = sheets.iter().map(|sheet| sheet.face).collect();
+    let all: Vec<_> = graph.faces.keys().copied().collect();
+    for id in all {
+        if wanted.contains(&id) {
+            let face = Face {
+                colour,
+                shell: None,
+                ..graph[id].clone()
+            };
+            graph.put_face(id, Some(face));
+        } else {
+            graph.delete_face(id);
+        }
+    }
+}
+
+/// Copies a face of the solid with some of its loops, and lays the copy on the panel's middle.
+fn lay_face(
+    walls: &Walls,
+    panel: &Panel,
+    face: FaceId,
+    rings: &[LoopId],
+    into: &mut Graph,
+) -> Option<FaceId> {
+    let target = panel.target(walls.survey, face)?;
+    let copies = into.add_copies(
+        walls.survey.graph,
+        &BTreeMap::from([(face, rings.to_vec())]),
+    );
+    into.lay_on(copies[0], target, walls.tolerances);
+    Some(copies[0])
+}
+
+/// Lays a panel's front on its middle, in as few faces as may be. Returns whether it needed strips.
+fn lay_panel(walls: &Walls, panel: &Panel, into: &mut Graph) -> bool {
+    let mut laid = empty_graph();
+    let mut faces = Vec::new();
     for &face in &panel.front {
-        let mut rings = junctions.survey.graph.loops_of(face).to_vec();
-        rings.retain(|&ring| !is_footprint(junctions, panel, ring));
-        let Some(copy) = lay(junctions, panel, face, rings.clone(), &mut own) else {
+        let mut rings = walls.survey.graph.loops_of(face).to_vec();
+        rings.retain(|&ring| !is_footprint(walls, panel, ring));
+        let Some(copy) = lay_face(walls, panel, face, &rings, &mut laid) else {
             continue;
         };
         faces.push(copy);
-        for (ring, source) in own.loops_of(copy).to_vec().into_iter().zip(rings) {
-            faces.extend(junctions.extend(&mut own, ring, source));
+        let copied_rings = laid.loops_of(copy).to_vec();
+        for (ring, source) in copied_rings.into_iter().zip(rings) {
+            faces.extend(junction::add_strips(walls, &mut laid, ring, source));
         }
     }
-    let (has_strips, loops) = (faces.len() > panel.front.len(), own.with_loops(faces));
-    let merged = || {
-        let pieces = Shape::from_flat(&own.excerpt(&loops, false)).ok()?;
-        let merged = pieces
-            .split(
-                &Body::default().to_shape().ok()?,
-                junctions.tolerances.loose,
-            )
-            .ok()?
-            .merged()
-            .ok()?;
-        as_graph(&merged)
-            .ok()
-            .filter(|_| matches!(merged.defect(), Ok(None)))
-    };
-    match (loops.len() > 1).then(merged).flatten() {
-        Some(merged) => into.add_copies(&merged, &merged.loops_by_face()),
-        None => into.add_copies(&own, &loops),
-    };
+    let has_strips = faces.len() > panel.front.len();
+
+    let loops = laid.with_loops(faces);
+    if loops.len() > 1
+        && let Some(merged) = merge_faces(&laid, &loops, walls.tolerances)
+    {
+        into.add_copies(&merged, &merged.loops_by_face());
+    } else {
+        into.add_copies(&laid, &loops);
+    }
     has_strips
 }
 
-/// Whether an inner loop only outlines a boss or a recess, and the wall goes on across it.
-fn is_footprint(junctions: &Junctions, panel: &Panel, ring: LoopId) -> bool {
-    let (survey, data) = (junctions.survey, &junctions.survey.graph[ring]);
-    let points = survey.loop_points(ring);
-    let (face, centre) = (
-        &survey.graph[data.face],
-        points.iter().sum::<DVec3>() / points.len() as f64,
-    );
-    let is_backed = |point: DVec3| {
-        let uv = face.surface.project(point, None);
-        let below =
-            |depth: f64| face.surface.point(uv) - face.normal(uv) * depth * panel.thickness();
-        [0.2, 0.5, 0.8]
-            .map(below)
-            .into_iter()
-            .any(|point| junctions.skin.encloses(point))
-    };
-    !data.outer
-        && is_backed(centre)
-        && points
-            .iter()
-            .step_by(points.len().div_ceil(8))
-            .all(|point| is_backed(point.lerp(centre, 0.3)))
+/// Unites faces that touch or overlap on one surface, if the kernel can do so validly.
+fn merge_faces(
+    graph: &Graph,
+    faces: &BTreeMap<FaceId, Vec<LoopId>>,
+    tolerances: Tolerances,
+) -> Option<Graph> {
+    let pieces = Shape::from_flat(&graph.excerpt(faces, false)).ok()?;
+    // Splitting by nothing still splits the pieces by each other, so that they share edges.
+    let nothing = Body::default().to_shape().ok()?;
+    let split = pieces.split(&nothing, tolerances.loose).ok()?;
+    let merged = split.merged().ok()?;
+    let graph = to_graph(&merged).ok()?;
+    matches!(merged.defect(), Ok(None)).then_some(graph)
+}
+
+/// Whether a loop is an inner one that only outlines a boss or a recess, so that the wall goes on
+/// across it.
+fn is_footprint(walls: &Walls, panel: &Panel, ring: LoopId) -> bool {
+    let graph = walls.survey.graph;
+    if graph[ring].outer {
+        return false;
+    }
+    let face = &graph[graph[ring].face];
+    let points = walls.survey.loop_points(ring);
+    let centre = points.iter().sum::<DVec3>() / points.len() as f64;
+    if !has_material_below(walls.skin, face, centre, panel.thickness()) {
+        return false;
+    }
+    let stride = points.len().div_ceil(BACKING_SAMPLES);
+    points.iter().step_by(stride).all(|point| {
+        let inside = point.lerp(centre, BACKING_INSET);
+        has_material_below(walls.skin, face, inside, panel.thickness())
+    })
+}
+
+fn has_material_below(solid: &Skin, face: &Face, point: DVec3, thickness: f64) -> bool {
+    let uv = face.surface.project(point, None);
+    let foot = face.surface.point(uv);
+    let normal = face.normal(uv);
+    BACKING_DEPTHS
+        .into_iter()
+        .any(|depth| solid.encloses(foot - normal * depth * thickness))
 }

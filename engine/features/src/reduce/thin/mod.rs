@@ -1,42 +1,73 @@
-//! Thinning: a solid replaced by its mid-surface, or by its centre line.
+//! Thinning: a solid is replaced by its mid-surface, or by its centre line.
 //!
-//! One side of each wall is laid on the wall's middle, holes and all. Where it stops short of another
-//! wall it gets a strip; where it runs past one, the kernel splits both and the stub is dropped. Bent
-//! sheet metal needs neither, and is only sewn.
+//! One side of each wall is laid on the wall's middle, holes and all. Here is a T junction in
+//! section:
+//!
+//! ```text
+//!        |   |                 |                   |
+//!        |   |                 |                   |
+//!   -----+   +-----                                :  strip
+//!                       ---------------     -------+-------
+//!   ---------------
+//!   two walls           one side of each,   extended, split
+//!                       laid on its middle  and sewn
+//! ```
+//!
+//! # Steps
+//!
+//! 1. Opposed faces are paired, and pairs that share a face form one panel ([`panel`]).
+//! 2. The larger side of each panel is laid on its middle ([`mid_surface`]).
+//! 3. Where a sheet stops short of another wall's, it gets a strip ([`junction`], [`strip`]).
+//! 4. The kernel sews the sheets and splits them where they cross. A junction that ends within a
+//!    face is drawn on to the face's outline ([`imprint`]).
+//! 5. Each piece's wall is measured, and stubs beyond a junction are dropped ([`thickness`]).
+//! 6. The pieces are grouped into shells ([`shells`]), and take the solid's place ([`replace`]).
+//!
+//! Bent sheet metal needs no strips and no splitting. Its bends are tangent to its flanges, where
+//! booleans are weakest, so it is only sewn.
+//!
+//! # Guarantees and limits
+//!
+//! The result is connected and passes the kernel's checker, and its area times its thickness is
+//! near the solid's volume. Otherwise the solid stays, with a reason. Bosses and other thick places
+//! get no sheet, and junctions with free-form walls often fail.
 
-mod gauge;
 mod imprint;
+mod junction;
+mod mid_surface;
 mod panel;
-mod sheet;
+mod replace;
 mod shells;
 mod strip;
+mod thickness;
 
-use std::collections::BTreeSet;
-
-use glam::DVec3;
-
-use super::verify::solid_defect;
-use super::workpiece::Workpiece;
-use super::{Feature, Kept, KeptFeature, Recipe, Record, Sheet};
-use crate::recognize::Kind;
-use crate::recognize::{Beam, Faces, Pair, Survey, beam, face_pairs};
-use crate::rules::Rules;
 use brepress_brep::facets::Skin;
-use brepress_brep::{Edge, FaceId, Shell};
-use sheet::MidSurface;
+
+use crate::recognize::{Beam, Faces, Kind, Pair, Survey, beam, face_pairs};
+use crate::reduce::kept::{Kept, KeptFeature};
+use crate::reduce::workpiece::{Replacement, Workpiece};
+use crate::rules::Rules;
+use mid_surface::MidSurface;
 
 /// By default a wall is at most this share of its solid's span.
-const THIN: f64 = 0.08;
-/// The face pairs must hold this share of the volume, and broad ones half of it. Corners are in no pair.
-const LEAST_SHARE: f64 = 0.6;
-/// Area times thickness must come to this share of the volume. Bosses and other thick places are lost.
-const LEAST_KEPT: f64 = 0.75;
-/// A broad wall is this many thicknesses wide. That keeps a flat bar from passing for a plate.
-const BROAD: f64 = 2.5;
-/// Where an envelope follows, a solid with more faces, or with free-form walls, is left to it.
-const MOST_FACES: usize = 300;
+const DEFAULT_MAX_THICKNESS: f64 = 0.08;
+/// The face pairs must hold this share of the volume. It is well below one, since corners are in
+/// no pair.
+const MIN_WALL_SHARE: f64 = 0.6;
+/// A broad wall is at least this many thicknesses wide.
+const BROAD_WIDTH: f64 = 2.5;
+/// Unless the rules give a thickness, broad walls must hold this share of the volume. That keeps a
+/// flat bar from passing for a plate.
+const MIN_BROAD_SHARE: f64 = 0.5;
+/// Area times thickness must come to between this share of the volume and its inverse. Bosses and
+/// other thick places are lost.
+const MIN_VOLUME_SHARE: f64 = 0.75;
+/// Where an envelope follows, a solid with more faces is left to it, since thinning would be slow.
+const MAX_FACES: usize = 300;
 /// Thinning moves all of a surface, so it may move it only this share of what one feature may.
-const SHIFT_SHARE: f64 = 0.25;
+const DEVIATION_SHARE: f64 = 0.25;
+/// The deviation is measured at about this many points of the solid, which bounds the time.
+const DEVIATION_SAMPLES: usize = 1000;
 
 /// What stands in for a solid.
 enum Thinned {
@@ -44,65 +75,65 @@ enum Thinned {
     Line(Beam),
 }
 
-/// Records one feature for the solid, or says why it stays. It follows the first `earlier` removals.
+/// Records one feature for the solid, or says why it stays. It follows the first `earlier`
+/// removals.
 pub(super) fn thin(
     work: &mut Workpiece,
     rules: &Rules,
     solid: u32,
     earlier: usize,
-    largest_shift: f64,
+    max_deviation: f64,
 ) -> Option<KeptFeature> {
     let survey = Survey::new(&work.graph, &work.facets, work.faces_of(solid));
-    let (area, thickness) = (survey.area, 2.0 * survey.volume / survey.area);
-    let found = find(&survey, rules).and_then(|thinned| {
-        let deviation = deviation(&survey, &thinned);
-        if deviation > SHIFT_SHARE * largest_shift {
-            Err(Kept::Outline { deviation })
-        } else {
-            Ok((thinned, deviation))
-        }
-    });
+    let area = survey.area;
+    let mean_thickness = 2.0 * survey.volume / area;
+
+    let found = find_within(&survey, rules, DEVIATION_SHARE * max_deviation);
     let outcome = found.and_then(|(thinned, deviation)| {
-        let (recipe, size) = replace(work, solid, thinned)?;
-        let undo = work.graph.commit();
-        work.facets.forget(&work.graph, &undo);
-        let (saves, after) = (work.count_savings(&undo), (0..earlier as u32).collect());
-        let feature = Feature {
+        let (recipe, size) = replace::replace_solid(work, solid, thinned)?;
+        let replacement = Replacement {
             kind: Kind::Wall,
-            count: 1,
             area,
             size,
             deviation,
-            saves,
-            after,
+            recipe,
         };
-        work.features.push((
-            feature,
-            Record {
-                undo,
-                recipes: vec![recipe],
-            },
-        ));
+        work.record_replacement(replacement, earlier);
         Ok(())
     });
+    let reason = outcome.err()?;
     Some(KeptFeature::new(
         &work.graph,
         Kind::Wall,
-        [area, thickness],
+        area,
+        mean_thickness,
         &Faces::new(),
-        &outcome.err()?,
+        &reason,
     ))
 }
 
-fn find(survey: &Survey, rules: &Rules) -> Result<Thinned, Kept> {
-    if let Some(beam) = rules.beams.then(|| beam(survey)).flatten() {
-        return Ok(Thinned::Line(beam));
+/// What can stand in for a solid, and its deviation.
+fn find_within(survey: &Survey, rules: &Rules, max_deviation: f64) -> Result<(Thinned, f64), Kept> {
+    let thinned = if rules.beams
+        && let Some(beam) = beam(survey)
+    {
+        Thinned::Line(beam)
+    } else {
+        Thinned::Surface(Box::new(find_mid_surface(survey, rules)?))
+    };
+    let deviation = match &thinned {
+        Thinned::Line(beam) => beam.reach,
+        Thinned::Surface(surface) => deviation_from(survey, surface),
+    };
+    if deviation > max_deviation {
+        return Err(Kept::Outline { deviation });
     }
-    let given = rules
-        .max_thickness
-        .or(rules.max_sizes.get(&Kind::Wall).copied());
-    let limit = given.unwrap_or(THIN * survey.span);
-    if rules.kinds.contains(&Kind::Envelope) && survey.faces.len() > MOST_FACES {
+    Ok((thinned, deviation))
+}
+
+fn find_mid_surface(survey: &Survey, rules: &Rules) -> Result<MidSurface, Kept> {
+    let envelope_follows = rules.kinds.contains(&Kind::Envelope);
+    if envelope_follows && survey.faces.len() > MAX_FACES {
         return Err(Kept::Intricate);
     }
     let skin = Skin::new(
@@ -110,155 +141,88 @@ fn find(survey: &Survey, rules: &Rules) -> Result<Thinned, Kept> {
         survey.faces.iter().copied(),
         survey.facets.quality,
     );
-    let pairs = face_pairs(survey, &skin, limit);
-    let share_from = |widths: f64| {
-        let wide = pairs
-            .iter()
-            .filter(|pair| pair.width >= widths * pair.thickness);
-        wide.fold(0.0, |sum, pair| sum + pair.area * pair.thickness) / survey.volume
-    };
-    match (share_from(0.0), share_from(BROAD)) {
-        (share, _) if share < LEAST_SHARE || share.is_nan() => {
-            return Err(Kept::NotThin { share, limit });
-        }
-        (_, share) if share < 0.5 && rules.max_thickness.is_none() => {
-            return Err(Kept::NotThin { share, limit });
-        }
-        _ => {}
-    }
-    let is_free_form = |pair: &Pair| {
-        pair.faces
-            .iter()
-            .any(|&face| survey.graph[face].surface.is_free_form())
-    };
-    if rules.kinds.contains(&Kind::Envelope) && pairs.iter().any(is_free_form) {
+    let pairs = find_walls(survey, &skin, rules)?;
+    let mut paired_faces = pairs.iter().flat_map(|pair| pair.faces);
+    if envelope_follows && paired_faces.any(|face| survey.graph[face].surface.is_free_form()) {
         return Err(Kept::Intricate);
     }
-    let build = |pairs| {
-        let surface = MidSurface::build(survey, &skin, pairs, rules.wall_side)?;
-        let share = surface
-            .sheets
-            .iter()
-            .map(|sheet| sheet.area * sheet.thickness)
-            .sum::<f64>()
-            / survey.volume;
-        if (LEAST_KEPT..=1.0 / LEAST_KEPT).contains(&share) {
-            Ok(Thinned::Surface(Box::new(surface)))
-        } else {
-            Err(Kept::Unlike { share })
-        }
-    };
-    // Where the junctions cannot be made, the main wall may do without the odd ones.
-    let main = pairs.iter().max_by(|a, b| a.area.total_cmp(&b.area));
-    let usual: Vec<_> = pairs
+
+    let usual = as_thick_as_largest(&pairs);
+    let has_odd_walls = usual.len() < pairs.len();
+    match build_faithful(survey, &skin, pairs, rules) {
+        // Where the junctions cannot be made, the main wall may do without the odd ones.
+        Err(reason) if has_odd_walls => build_faithful(survey, &skin, usual, rules).or(Err(reason)),
+        outcome => outcome,
+    }
+}
+
+/// The face pairs of a solid, if they hold enough of it for it to count as thin.
+fn find_walls(survey: &Survey, skin: &Skin, rules: &Rules) -> Result<Vec<Pair>, Kept> {
+    let limit = rules
+        .max_thickness
+        .or(rules.max_sizes.get(&Kind::Wall).copied())
+        .unwrap_or(DEFAULT_MAX_THICKNESS * survey.span);
+    let pairs = face_pairs(survey, skin, limit);
+
+    let share = wall_volume(&pairs, 0.0) / survey.volume;
+    if share < MIN_WALL_SHARE || share.is_nan() {
+        return Err(Kept::NotThin { share, limit });
+    }
+    let share = wall_volume(&pairs, BROAD_WIDTH) / survey.volume;
+    if share < MIN_BROAD_SHARE && rules.max_thickness.is_none() {
+        return Err(Kept::NotThin { share, limit });
+    }
+    Ok(pairs)
+}
+
+/// The volume of the walls that are at least `min_width` times as wide as thick.
+fn wall_volume(pairs: &[Pair], min_width: f64) -> f64 {
+    pairs
         .iter()
-        .filter(|pair| main.is_some_and(|main| pair.is_as_thick(main)))
+        .filter(|pair| pair.width >= min_width * pair.thickness)
+        .fold(0.0, |volume, pair| volume + pair.area * pair.thickness)
+}
+
+fn as_thick_as_largest(pairs: &[Pair]) -> Vec<Pair> {
+    let Some(largest) = pairs.iter().max_by(|a, b| a.area.total_cmp(&b.area)) else {
+        return Vec::new();
+    };
+    pairs
+        .iter()
+        .filter(|pair| pair.is_as_thick(largest))
         .cloned()
-        .collect();
-    let is_fewer = usual.len() < pairs.len();
-    build(pairs).or_else(|reason| {
-        if is_fewer {
-            build(usual).or(Err(reason))
-        } else {
-            Err(reason)
-        }
-    })
+        .collect()
 }
 
-/// How far the solid's surface stands off from what replaces it.
-fn deviation(survey: &Survey, thinned: &Thinned) -> f64 {
-    match thinned {
-        Thinned::Line(beam) => beam.reach,
-        Thinned::Surface(surface) => {
-            let (skin, points) = (
-                Skin::whole(&surface.graph, survey.facets.quality),
-                survey.points(&survey.faces),
-            );
-            let spread = points.iter().step_by(points.len().div_ceil(1000).max(1));
-            spread
-                .map(|&point: &DVec3| skin.distance(point))
-                .fold(0.0, f64::max)
-        }
+/// The mid-surface of some pairs, if it stands for about as much material as the solid has.
+fn build_faithful(
+    survey: &Survey,
+    skin: &Skin,
+    pairs: Vec<Pair>,
+    rules: &Rules,
+) -> Result<MidSurface, Kept> {
+    let surface = MidSurface::build(survey, skin, pairs, rules.wall_side)?;
+    let volume: f64 = surface
+        .sheets
+        .iter()
+        .map(|sheet| sheet.area * sheet.thickness)
+        .sum();
+    let share = volume / survey.volume;
+    if (MIN_VOLUME_SHARE..=1.0 / MIN_VOLUME_SHARE).contains(&share) {
+        Ok(surface)
+    } else {
+        Err(Kept::Unlike { share })
     }
 }
 
-/// Edits the graph, and returns the recipe and the feature's size.
-fn replace(work: &mut Workpiece, solid: u32, thinned: Thinned) -> Result<(Recipe, f64), Kept> {
-    let old = work.delete_solids(&BTreeSet::from([solid]));
-    let (graph, faces) = (&mut work.graph, Vec::from_iter(old));
-    match thinned {
-        Thinned::Line(Beam {
-            path,
-            section,
-            reach,
-        }) => {
-            let mut wire = Vec::new();
-            for (curve, range) in path {
-                let id = graph.add_loose_edge(curve, range);
-                if let Some(&before) = wire.last() {
-                    let (edge, before): (Edge, &Edge) = (graph[id].clone(), &graph[before]);
-                    let (joint, mut vertex) = (before.end, graph[before.end].clone());
-                    vertex.tolerance += 2.0 * vertex.point.distance(graph[edge.start].point);
-                    graph.put_vertex(joint, Some(vertex));
-                    graph.put_edge(
-                        id,
-                        Some(Edge {
-                            start: joint,
-                            ..edge
-                        }),
-                    );
-                    graph.put_vertex(edge.start, None);
-                }
-                wire.push(id);
-            }
-            Ok((
-                Recipe::Beam {
-                    faces,
-                    wire,
-                    section,
-                },
-                2.0 * reach,
-            ))
-        }
-        Thinned::Surface(surface) => {
-            let MidSurface {
-                graph: source,
-                shells,
-                sheets,
-            } = *surface;
-            let loops = source.with_loops(sheets.iter().map(|sheet| sheet.face));
-            let copies = graph.add_copies(&source, &loops);
-            let copy = |face: FaceId| copies[loops.range(..face).count()];
-            for members in shells {
-                let shell = Some(graph.add_shell(Shell { solid: None }));
-                for face in members.into_iter().map(copy) {
-                    graph.put_face(
-                        face,
-                        Some(brepress_brep::Face {
-                            shell,
-                            ..graph[face].clone()
-                        }),
-                    );
-                }
-            }
-            let new: Faces = copies.iter().copied().collect();
-            if let Some(defect) = solid_defect(graph, &new) {
-                graph.roll_back();
-                return Err(Kept::Invalid(defect));
-            }
-            work.thinned.insert(solid, new);
-            let size = sheets
-                .iter()
-                .max_by(|a, b| a.area.total_cmp(&b.area))
-                .map_or(0.0, |sheet| sheet.thickness);
-            let sheets = sheets
-                .into_iter()
-                .map(|sheet| Sheet {
-                    face: copy(sheet.face),
-                    ..sheet
-                })
-                .collect();
-            Ok((Recipe::Wall { faces, sheets }, size))
-        }
-    }
+/// How far the solid's surface stands off from its mid-surface.
+fn deviation_from(survey: &Survey, surface: &MidSurface) -> f64 {
+    let skin = Skin::whole(&surface.graph, survey.facets.quality);
+    let points = survey.points(&survey.faces);
+    let stride = points.len().div_ceil(DEVIATION_SAMPLES).max(1);
+    points
+        .iter()
+        .step_by(stride)
+        .map(|&point| skin.distance(point))
+        .fold(0.0, f64::max)
 }

@@ -1,88 +1,109 @@
 //! Which sheets hang together, and how they are grouped into shells that files can hold.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashSet;
 
-use crate::recognize::Faces;
-use crate::reduce::{Kept, Sheet};
 use brepress_brep::{EdgeId, FaceId, Graph};
 
-/// Walls that stand on a thick place do not reach the rest. Up to this share of the area may be left out.
-const LOOSE_SHARE: f64 = 0.1;
+use crate::recognize::Faces;
+use crate::reduce::kept::Kept;
+use crate::reduce::record::Sheet;
 
-fn around(graph: &Graph, face: FaceId) -> impl Iterator<Item = FaceId> {
+/// Walls that stand on a thick place do not reach the rest. Up to this share of the area may be
+/// left out.
+const MAX_DETACHED_SHARE: f64 = 0.1;
+
+/// All faces on the edges of a face, including itself.
+fn faces_around(graph: &Graph, face: FaceId) -> impl Iterator<Item = FaceId> {
     graph
         .coedges(face)
         .flat_map(|coedge| graph.uses(coedge.edge))
         .map(|&ring| graph[ring].face)
 }
 
-/// Keeps the largest connected piece.
-pub(super) fn keep_joined(graph: &Graph, sheets: &mut Vec<Sheet>) -> Result<(), Kept> {
-    let (mut left, mut pieces): (Faces, Vec<Faces>) =
-        (sheets.iter().map(|sheet| sheet.face).collect(), Vec::new());
-    while let Some(first) = left.pop_first() {
-        let (mut piece, mut done) = (vec![first], 0);
-        while let Some(&face) = piece.get(done) {
-            piece.extend(around(graph, face).filter(|other| left.remove(other)));
-            done += 1;
-        }
-        pieces.push(piece.into_iter().collect());
-    }
-    let area = |piece: &Faces| {
-        sheets
-            .iter()
-            .filter(|sheet| piece.contains(&sheet.face))
-            .map(|sheet| sheet.area)
-            .sum::<f64>()
-    };
-    let least = (1.0 - LOOSE_SHARE) * pieces.iter().map(area).sum::<f64>();
-    let main = pieces
+/// Keeps the connected component that has nearly all the area. Fails if there is none.
+pub(super) fn keep_connected(graph: &Graph, sheets: &mut Vec<Sheet>) -> Result<(), Kept> {
+    let components = components(graph, sheets.iter().map(|sheet| sheet.face).collect());
+    let total: f64 = components.iter().map(|faces| area_of(sheets, faces)).sum();
+    let min_area = (1.0 - MAX_DETACHED_SHARE) * total;
+    let Some(main) = components
         .iter()
-        .find(|piece| area(piece) >= least)
-        .ok_or(Kept::Apart {
-            pieces: pieces.len(),
-        })?;
+        .find(|faces| area_of(sheets, faces) >= min_area)
+    else {
+        return Err(Kept::Apart {
+            pieces: components.len(),
+        });
+    };
     sheets.retain(|sheet| main.contains(&sheet.face));
     Ok(())
 }
 
-/// Turns faces so that each shell has one outside. Returns the shells, and the faces that were turned.
-pub(super) fn shells(graph: &mut Graph) -> (Vec<Faces>, Faces) {
-    let (mut left, mut shells, mut turned): (Faces, _, _) = (
-        graph.faces.keys().copied().collect(),
-        Vec::new(),
-        Faces::new(),
-    );
-    while let Some(first) = left.first().copied() {
-        let (mut shell, mut pending) = (Faces::new(), vec![first]);
-        let mut taken = HashMap::<EdgeId, BTreeSet<bool>>::new();
+fn components(graph: &Graph, mut remaining: Faces) -> Vec<Faces> {
+    let mut components = Vec::new();
+    while let Some(first) = remaining.pop_first() {
+        let mut component = Faces::new();
+        let mut pending = vec![first];
         while let Some(face) = pending.pop() {
-            let fits = |turn: &bool| {
-                graph.coedges(face).all(|c| {
-                    taken
-                        .get(&c.edge)
-                        .is_none_or(|ways| !ways.contains(&(c.forward != *turn)))
-                })
-            };
-            let Some(turn) = [false, true]
-                .into_iter()
-                .find(fits)
-                .filter(|_| left.contains(&face))
-            else {
-                continue;
-            };
-            if turn {
-                graph.reverse_face(face);
-                turned.insert(face);
-            }
-            left.remove(&face);
-            shell.insert(face);
-            for coedge in graph.coedges(face) {
-                taken.entry(coedge.edge).or_default().insert(coedge.forward);
-            }
-            pending.extend(around(graph, face).filter(|other| left.contains(other)));
+            component.insert(face);
+            pending.extend(faces_around(graph, face).filter(|other| remaining.remove(other)));
         }
-        shells.push(shell);
+        components.push(component);
     }
-    (shells, turned)
+    components
+}
+
+fn area_of(sheets: &[Sheet], faces: &Faces) -> f64 {
+    sheets
+        .iter()
+        .filter(|sheet| faces.contains(&sheet.face))
+        .map(|sheet| sheet.area)
+        .sum()
+}
+
+#[derive(Default)]
+pub(super) struct Oriented {
+    pub shells: Vec<Faces>,
+    /// The faces that were turned over.
+    pub reversed: Faces,
+}
+
+/// Groups all faces into shells, and turns faces over so that each shell has one outside.
+///
+/// A shell may pass each edge once in each direction. A face that fits neither way round, such as
+/// the third on a junction, is left for a later shell.
+pub(super) fn orient(graph: &mut Graph) -> Oriented {
+    let mut oriented = Oriented::default();
+    let mut remaining: Faces = graph.faces.keys().copied().collect();
+    while let Some(&first) = remaining.first() {
+        let mut shell = Faces::new();
+        let mut passed = HashSet::<(EdgeId, bool)>::new();
+        let mut pending = vec![first];
+        while let Some(face) = pending.pop() {
+            if !remaining.contains(&face) {
+                continue;
+            }
+            if graph
+                .coedges(face)
+                .any(|coedge| passed.contains(&(coedge.edge, coedge.forward)))
+            {
+                let fits_reversed = graph
+                    .coedges(face)
+                    .all(|coedge| !passed.contains(&(coedge.edge, !coedge.forward)));
+                if !fits_reversed {
+                    continue;
+                }
+                graph.reverse_face(face);
+                oriented.reversed.insert(face);
+            }
+            remaining.remove(&face);
+            shell.insert(face);
+            passed.extend(
+                graph
+                    .coedges(face)
+                    .map(|coedge| (coedge.edge, coedge.forward)),
+            );
+            pending.extend(faces_around(graph, face).filter(|other| remaining.contains(other)));
+        }
+        oriented.shells.push(shell);
+    }
+    oriented
 }
