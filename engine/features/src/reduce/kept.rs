@@ -74,7 +74,7 @@ fn unsuited_request(protrudes: bool) -> &'static str {
 
 impl From<brepress_kernel::Error> for Kept {
     fn from(error: brepress_kernel::Error) -> Self {
-        Self::Invalid(error.0)
+        Self::Invalid(error.to_string())
     }
 }
 

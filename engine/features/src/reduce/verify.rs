@@ -22,7 +22,7 @@ const END_SHARE: f64 = 0.01;
 fn defect(flat: &FlatBody) -> Option<String> {
     match Shape::from_flat(flat).and_then(|shape| shape.defect()) {
         Ok(defect) => defect,
-        Err(error) => Some(error.0),
+        Err(error) => Some(error.to_string()),
     }
 }
 
