@@ -1,28 +1,25 @@
-//! Points the linked programs at the kernel's libraries, and names this very version of the engine.
+//! Points the linked programs at the kernel's libraries, and takes the engine's fingerprint.
 
-use std::hash::{DefaultHasher, Hasher};
+use brepress_fingerprint::{Error, Fingerprint};
 
-/// The sources that decide what becomes of a part, and how that is encoded.
-const SIMPLIFYING: [&str; 4] = ["../brep/src", "../features/src", "../model/src", "src"];
+/// The header in which an installation of OpenCASCADE states its version.
+const KERNEL_VERSION_HEADER: &str = "include/opencascade/Standard_Version.hxx";
 
-fn main() -> std::io::Result<()> {
+fn main() {
+    // In a first build this script may run before the kernel's, which would install the header.
+    occt_sys::build_occt();
     occt_sys::link_run_path();
-    let mut hasher = DefaultHasher::new();
-    for folder in SIMPLIFYING {
-        println!("cargo::rerun-if-changed={folder}");
-        for entry in walkdir::WalkDir::new(folder)
-            .sort_by_file_name()
-            .into_iter()
-            .flatten()
-            .filter(|entry| entry.path().is_file())
-        {
-            hasher.write(&std::fs::read(entry.path())?);
-        }
+    match engine_fingerprint() {
+        Ok(fingerprint) => fingerprint.export("BREPRESS_ENGINE"),
+        Err(error) => println!("cargo::error={error}"),
     }
-    println!(
-        "cargo::rustc-env=BREPRESS_ENGINE={}-{:016x}",
-        env!("CARGO_PKG_VERSION"),
-        hasher.finish()
-    );
-    Ok(())
+}
+
+fn engine_fingerprint() -> Result<Fingerprint, Error> {
+    let mut fingerprint = Fingerprint::default();
+    fingerprint.add_crate(".")?;
+    fingerprint.add_dependencies(".")?;
+    fingerprint.add_file(&occt_sys::occt_path().join(KERNEL_VERSION_HEADER))?;
+    fingerprint.add_lock_file()?;
+    Ok(fingerprint)
 }

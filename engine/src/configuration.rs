@@ -24,13 +24,14 @@ use crate::model::Model;
 pub struct Configuration(brepress_configure::Configuration);
 
 impl Configuration {
-    /// Reads a folder that holds an `assembly.toml`, or that file. All values are at their defaults.
+    /// Reads a folder that holds an `assembly.toml`, or that file. All values are at their
+    /// defaults.
     pub fn open(library: impl AsRef<Path>) -> Result<Self, Error> {
         brepress_configure::Configuration::open(library).map(Self)
     }
 
-    /// Sets an option or a parameter, as a user would type it. Ranges may follow other values, so they
-    /// are checked when the configuration is used.
+    /// Sets an option or a parameter, as a user would type it. Ranges may follow other values, so
+    /// they are checked when the configuration is used.
     pub fn set(&mut self, key: &str, value: &str) -> Result<(), Error> {
         self.0.set(key, value)
     }

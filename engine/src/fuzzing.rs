@@ -4,13 +4,16 @@ use std::io::{self, Read};
 use std::ops::Range;
 use std::path::Path;
 
-use crate::{
-    Configuration, Detail, Drawing, Existing, Model, Remote, Resolution, Rules, Settings,
-    TidySettings,
-};
-use brepress_model::store::MRA_MAGIC;
-use brepress_model::store::{loosened, tightened};
+use brepress_drawing::{Drawing, TidySettings};
+use brepress_features::rules::Rules;
+use brepress_model::assembly::{Detail, Resolution};
+use brepress_model::store::{Existing, MRA_MAGIC, Remote, loosened, tightened};
 use brepress_pipeline::exchange::{check_structure, to_utf8, write_glb};
+use brepress_pipeline::settings::Settings;
+
+use crate::configuration::Configuration;
+use crate::model::Model;
+use crate::pull::pull;
 
 /// Runs some work on a file of these bytes, in a folder of its own.
 fn with_file<T>(name: &str, bytes: &[u8], work: impl FnOnce(&Path) -> Option<T>) -> Option<T> {
@@ -30,34 +33,35 @@ fn sound_container(bytes: &[u8]) -> Vec<u8> {
 
 /// Takes a seed that is a whole `.mra` file apart in its buffer, if it fits. Returns its new size.
 pub fn loosen(buffer: &mut [u8], size: usize) -> usize {
-    let loose = buffer[..size]
-        .starts_with(&MRA_MAGIC)
-        .then(|| loosened(&buffer[..size]));
-    loose
-        .and_then(|loose| {
-            buffer
-                .get_mut(..loose.len())
-                .map(|room| room.copy_from_slice(&loose))
-                .map(|()| loose.len())
-        })
-        .unwrap_or(size)
+    if !buffer[..size].starts_with(&MRA_MAGIC) {
+        return size;
+    }
+    let loose = loosened(&buffer[..size]);
+    let Some(room) = buffer.get_mut(..loose.len()) else {
+        return size;
+    };
+    room.copy_from_slice(&loose);
+    loose.len()
 }
 
 /// A `.mra` file. Each function here tells whether its input was accepted.
 pub fn model(bytes: &[u8]) -> bool {
-    let used = |path: &Path| {
-        let model = Model::open(path, &Settings::default()).ok()?;
-        let _ = (model.summary(), model.features());
-        for detail in [Detail::Coarsest, Detail::FacetShare(0.5), Detail::Level(0)] {
-            let resolution = Resolution::new(detail).or_finest();
-            let scene = model.select(&resolution).ok()?.scene().ok()?;
-            write_glb(&scene, &mut io::sink()).ok()?;
-        }
-        model.share(&Resolution::new(Detail::Level(1))).ok()
-    };
-    with_file("a.mra", &sound_container(bytes), used).is_some()
+    with_file("a.mra", &sound_container(bytes), use_model).is_some()
 }
 
+fn use_model(path: &Path) -> Option<Model> {
+    let model = Model::open(path, &Settings::default()).ok()?;
+    let _ = model.summary();
+    let _ = model.features();
+    for detail in [Detail::Coarsest, Detail::FacetShare(0.5), Detail::Level(0)] {
+        let selection = model.select(&Resolution::new(detail).or_finest()).ok()?;
+        let scene = selection.scene().ok()?;
+        write_glb(&scene, &mut io::sink()).ok()?;
+    }
+    model.share(&Resolution::new(Detail::Level(1))).ok()
+}
+
+/// A server of one file, in memory.
 struct Wire<'a> {
     file: &'a [u8],
     pending: &'a [u8],
@@ -75,37 +79,35 @@ impl Remote for Wire<'_> {
     }
 
     fn request(&mut self, range: Range<u64>) -> io::Result<u64> {
-        self.pending = self
-            .file
-            .get(range.start as usize..self.file.len().min(range.end as usize))
-            .unwrap_or_default();
+        let end = self.file.len().min(range.end as usize);
+        self.pending = self.file.get(range.start as usize..end).unwrap_or_default();
         Ok(self.file.len() as u64)
     }
 }
 
-/// What a server sends to `pull`: as it is, and in a sound container, onto a copy that is partly there.
+/// What a server sends to `pull`: as it is, and in a sound container, onto a copy that is partly
+/// there.
 pub fn transfer(bytes: &[u8]) -> bool {
-    let pull = |path: &Path| {
-        let from = |file: &[u8], detail| {
-            crate::pull(
-                &mut Wire { file, pending: &[] },
-                path,
-                &Resolution::new(detail),
-                Existing::Refine,
-                &Settings::default(),
-            )
-            .is_ok()
-        };
-        let sound = sound_container(bytes);
-        Some(
-            [
-                from(&sound, Detail::Coarsest),
-                from(bytes, Detail::Level(0)),
-                from(&sound, Detail::Level(0)),
-            ][2],
-        )
-    };
-    with_file("a.mra", &[], pull).unwrap_or(false)
+    let sound = sound_container(bytes);
+    let pulled = with_file("a.mra", &[], |path| {
+        pull_onto(path, &sound, Detail::Coarsest);
+        pull_onto(path, bytes, Detail::Level(0));
+        Some(pull_onto(path, &sound, Detail::Level(0)))
+    });
+    pulled.unwrap_or(false)
+}
+
+fn pull_onto(path: &Path, file: &[u8], detail: Detail) -> bool {
+    let mut wire = Wire { file, pending: &[] };
+    let resolution = Resolution::new(detail);
+    pull(
+        &mut wire,
+        path,
+        &resolution,
+        Existing::Refine,
+        &Settings::default(),
+    )
+    .is_ok()
 }
 
 /// A rules file.

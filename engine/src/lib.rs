@@ -17,6 +17,9 @@
 //!     model.select(&mine)?.export("mine.step", &settings)
 //! }
 //! ```
+//!
+//! `docs/library.md` in the repository has the lines that a dependent crate needs in its
+//! `Cargo.toml` and `build.rs`, and more examples.
 
 mod configuration;
 #[doc(hidden)]
@@ -30,6 +33,7 @@ pub mod report;
 #[cfg(test)]
 mod tests;
 
+pub use brepress_base::cancel::CancelToken;
 pub use brepress_base::error::Error;
 pub use brepress_base::output::{Output, check_output};
 pub use brepress_base::progress::Progress;
@@ -47,3 +51,13 @@ pub use brepress_similar::{Comparison, Library, Match, PartPrint};
 pub use configuration::Configuration;
 pub use model::{Model, Selection};
 pub use pull::pull;
+
+// A worker must run the same jobs as its parent, those of the tools included.
+inventory::submit!(brepress_pipeline::fingerprint::JobSources(env!(
+    "BREPRESS_JOB_SOURCES"
+)));
+
+/// Has the examples of the guide compiled as doc tests.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/library.md")]
+struct LibraryGuide;

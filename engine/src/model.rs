@@ -5,18 +5,22 @@ use std::io::Write;
 use std::ops::Range;
 use std::path::Path;
 
-use brepress_mesh::mesh_scene;
-use rayon::prelude::*;
-
-use crate::{Error, Mesh, MeshSettings, Progress, Resolution, Settings};
+use brepress_base::cancel::CancelToken;
+use brepress_base::error::Error;
 use brepress_base::output::{Output, OutputFormat};
-use brepress_model::assembly::{Choice, Scene};
+use brepress_base::progress::Progress;
+use brepress_mesh::{Mesh, MeshSettings, mesh_scene};
+use brepress_model::assembly::{Choice, Resolution, Scene};
 use brepress_model::store::Archive;
 use brepress_pipeline::build::{build_archive, export_scene, gauges, mass_changes, restore_parts};
 use brepress_pipeline::exchange::{Sniffed, sniff};
-use brepress_pipeline::summary::{
-    self, AssemblyReport, Extent, FeatureList, MassChange, Restoration, Summary, Swatch,
-};
+use brepress_pipeline::settings::Settings;
+use brepress_pipeline::summary::assembly::{AssemblyReport, MassChange};
+use brepress_pipeline::summary::colours::{Swatch, coloured_by_kind};
+use brepress_pipeline::summary::feature_list::{FeatureList, features};
+use brepress_pipeline::summary::overview::{Extent, Summary, extent, summary};
+use brepress_pipeline::summary::restoration::Restoration;
+use rayon::prelude::*;
 
 /// An assembly at every resolution.
 pub struct Model {
@@ -35,10 +39,7 @@ impl Model {
     pub fn open(path: impl AsRef<Path>, settings: &Settings) -> Result<Self, Error> {
         let path = path.as_ref();
         if sniff(path)? == Sniffed::Mra {
-            Ok(Self {
-                archive: Archive::open(path)?,
-                assembly: AssemblyReport::default(),
-            })
+            Archive::open(path).map(Self::without_report)
         } else {
             Self::build(path, settings)
         }
@@ -51,6 +52,13 @@ impl Model {
 
     pub(crate) fn built((archive, assembly): (Archive, AssemblyReport)) -> Self {
         Self { archive, assembly }
+    }
+
+    fn without_report(archive: Archive) -> Self {
+        Self {
+            archive,
+            assembly: AssemblyReport::default(),
+        }
     }
 
     /// Writes the model as a `.mra` file.
@@ -66,8 +74,8 @@ impl Model {
 
     /// Some bytes of the model's `.mra` file.
     pub fn read(&self, range: Range<u64>) -> Result<Vec<u8>, Error> {
-        self.archive
-            .read(range.start, range.end.saturating_sub(range.start))
+        let length = range.end.saturating_sub(range.start);
+        self.archive.read(range.start, length)
     }
 
     /// A short text that is the same for two models only if their files are.
@@ -75,17 +83,12 @@ impl Model {
         self.archive.fingerprint()
     }
 
-    /// A copy whose finest level is this resolution. It holds nothing of the finer features, and numbers
-    /// its levels from 0. A part has the detail of its finest instance.
+    /// A copy whose finest level is this resolution. It holds nothing of the finer features, and
+    /// numbers its levels from 0. A part has the detail of its finest instance.
     pub fn share(&self, resolution: &Resolution) -> Result<Self, Error> {
-        let withheld = self
-            .archive
-            .choose(resolution)?
-            .finest(&self.archive.catalogue);
-        Ok(Self {
-            archive: self.archive.shared(&withheld)?,
-            assembly: AssemblyReport::default(),
-        })
+        let choice = self.archive.choose(resolution)?;
+        let withheld = choice.finest(&self.archive.catalogue);
+        self.archive.shared(&withheld).map(Self::without_report)
     }
 
     /// The coarsest level, which is the number of MR-features.
@@ -105,38 +108,38 @@ impl Model {
 
     /// The tree, the parts and a table of levels. This also checks every checksum in the file.
     pub fn summary(&self) -> Result<Summary, Error> {
-        summary::summary(&self.archive)
+        summary(&self.archive)
     }
 
     /// The features in order of removal, and then those that stayed.
     pub fn features(&self) -> Result<FeatureList, Error> {
-        summary::features(&self.archive)
+        features(&self.archive)
     }
 
-    /// Writes the finest level as GLB or STEP, with its faces coloured by kind of feature, and returns
-    /// the legend.
+    /// Writes the finest level as GLB or STEP, with its faces coloured by kind of feature, and
+    /// returns the legend.
     pub fn export_features(
         &self,
         path: impl AsRef<Path>,
         settings: &Settings,
     ) -> Result<Vec<Swatch>, Error> {
         let path = path.as_ref();
-        if !matches!(
-            OutputFormat::of(path),
-            Ok(OutputFormat::Glb | OutputFormat::Step)
-        ) {
+        let format = OutputFormat::of(path);
+        if !matches!(format, Ok(OutputFormat::Glb | OutputFormat::Step)) {
             return Err(Error::write(
                 path,
                 "coloured features are written as .glb or .step",
             ));
         }
         settings.report(Progress::Writing);
-        let (scene, legend) = summary::coloured_by_kind(&self.archive)?;
-        export_scene(scene, path, settings).map(|()| legend)
+        let (scene, legend) = coloured_by_kind(&self.archive)?;
+        export_scene(scene, path, settings)?;
+        Ok(legend)
     }
 
-    /// Puts a part's features back on a copy that was exported coarse and then edited, and writes the
-    /// edited file with that part restored. Without `part`, all parts that both files name are restored.
+    /// Puts a part's features back on a copy that was exported coarse and then edited, and writes
+    /// the edited file with that part restored. Without `part`, all parts that both files name are
+    /// restored.
     pub fn restore(
         &self,
         edited: impl AsRef<Path>,
@@ -146,7 +149,8 @@ impl Model {
     ) -> Result<Restoration, Error> {
         let (scene, report) = restore_parts(&self.archive, edited.as_ref(), part, settings)?;
         settings.report(Progress::Writing);
-        export_scene(scene, output.as_ref(), settings).map(|()| report)
+        export_scene(scene, output.as_ref(), settings)?;
+        Ok(report)
     }
 
     /// Chooses a resolution.
@@ -161,7 +165,7 @@ impl Model {
 impl Selection<'_> {
     /// How large and how exact the selection is.
     pub fn extent(&self) -> Extent {
-        summary::extent(self.archive, &self.choice)
+        extent(self.archive, &self.choice)
     }
 
     /// False if a budget of facets was asked for, and even the coarsest level exceeds it.
@@ -171,29 +175,33 @@ impl Selection<'_> {
 
     /// The names of the parts whose instances differ in resolution.
     pub fn mixed_parts(&self) -> Vec<String> {
-        let (catalogue, variants) = (&self.archive.catalogue, &self.choice.variants);
-        let (finest, names) = (
-            self.choice.finest(catalogue),
-            self.archive.tree.part_uses(catalogue.parts.len()),
-        );
-        let mixed: BTreeSet<_> = variants
-            .iter()
-            .filter(|&&(part, removed)| removed > finest[part])
-            .map(|&(part, _)| names[part].0)
-            .collect();
+        let catalogue = &self.archive.catalogue;
+        let finest = self.choice.finest(catalogue);
+        let uses = self.archive.tree.part_uses(catalogue.parts.len());
+        let mut mixed = BTreeSet::new();
+        for &(part, removed) in &self.choice.variants {
+            if removed > finest[part] {
+                let (name, _) = uses[part];
+                mixed.insert(name);
+            }
+        }
         mixed.into_iter().map(str::to_owned).collect()
     }
 
+    #[cfg(any(test, fuzzing))]
     pub(crate) fn scene(&self) -> Result<Scene, Error> {
-        let quality = |part: usize| self.archive.catalogue.parts[part].quality;
-        let body = |&(part, removed): &(usize, usize)| {
-            Ok((self.archive.body(part, removed)?, quality(part)))
-        };
-        let bodies = self
-            .choice
-            .variants
-            .par_iter()
-            .map(body)
+        self.read_scene(&CancelToken::new())
+    }
+
+    /// Reads the body of each variant.
+    fn read_scene(&self, cancel: &CancelToken) -> Result<Scene, Error> {
+        let variants = self.choice.variants.par_iter();
+        let bodies = variants
+            .map(|&(part, removed)| {
+                cancel.check()?;
+                let body = self.archive.body(part, removed)?;
+                Ok((body, self.archive.catalogue.parts[part].quality))
+            })
             .collect::<Result<_, Error>>()?;
         Ok(Scene {
             tree: self.choice.tree.clone(),
@@ -208,17 +216,15 @@ impl Selection<'_> {
 
     /// Meshes the faces and wires for analysis.
     pub fn mesh(&self, how: &MeshSettings, settings: &Settings) -> Result<Mesh, Error> {
-        mesh_scene(
-            self.scene()?,
-            &gauges(self.archive, &self.choice)?,
-            how,
-            settings,
-        )
+        let scene = self.read_scene(&settings.cancel)?;
+        let gauges = gauges(self.archive, &self.choice)?;
+        mesh_scene(scene, &gauges, how, settings)
     }
 
     /// Writes STEP, IGES, BREP, STL or GLB, by the path's ending.
     pub fn export(&self, path: impl AsRef<Path>, settings: &Settings) -> Result<(), Error> {
         settings.report(Progress::Writing);
-        export_scene(self.scene()?, path.as_ref(), settings)
+        let scene = self.read_scene(&settings.cancel)?;
+        export_scene(scene, path.as_ref(), settings)
     }
 }

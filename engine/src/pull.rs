@@ -7,8 +7,9 @@ use brepress_model::assembly::Resolution;
 use brepress_model::store::{self, Existing, Pulled, Remote};
 use brepress_pipeline::settings::Settings;
 
-/// Makes `output` a `.mra` file that holds at least this resolution of the remote one. If the transfer
-/// fails after the coarsest model has come, the output holds all whole chunks up to the failure.
+/// Makes `output` a `.mra` file that holds at least this resolution of the remote one. If the
+/// transfer fails after the coarsest model has come, the output holds all whole chunks up to the
+/// failure.
 pub fn pull(
     remote: &mut dyn Remote,
     output: impl AsRef<Path>,

@@ -4,8 +4,13 @@ pub use brepress_configure::{ListedOption, ListedParameter, Listing};
 pub use brepress_die::{DieReport, DieSection};
 pub use brepress_drawing::{CurveCounts, Region, TidyReport};
 pub use brepress_mesh::{FaceNote, MeshReport, MeshedInstance};
-pub use brepress_pipeline::summary::{
-    AssemblyReport, Beam, Contact, Dropped, Extent, Feature, FeatureList, Interference, Level,
-    Mass, MassChange, Node, Part, Reason, Reduction, Restoration, Saving, Sheet, Skipped, Summary,
-    Swatch,
+pub use brepress_pipeline::summary::assembly::{
+    AssemblyReport, Contact, Dropped, Interference, Mass, MassChange,
 };
+pub use brepress_pipeline::summary::colours::Swatch;
+pub use brepress_pipeline::summary::feature_list::{Feature, FeatureList, Reason};
+pub use brepress_pipeline::summary::overview::{
+    Extent, Level, Node, Part, Reduction, Saving, Summary,
+};
+pub use brepress_pipeline::summary::restoration::{Restoration, Skipped};
+pub use brepress_pipeline::summary::walls::{Beam, Sheet};

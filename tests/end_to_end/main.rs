@@ -4,6 +4,7 @@ mod analysis;
 mod bad_input;
 mod browser;
 mod caching;
+mod cancelling;
 mod cluster;
 mod configuring;
 mod dies;
@@ -21,6 +22,7 @@ mod searching;
 mod secrecy;
 mod serving;
 mod solving;
+mod versions;
 mod workers;
 
 use std::path::{Path, PathBuf};

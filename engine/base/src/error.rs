@@ -3,6 +3,10 @@
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
+/// A name is suggested only above this Jaro-Winkler similarity, which is 1 for equal names and 0
+/// for names with nothing in common.
+const MIN_SIMILARITY: f64 = 0.8;
+
 /// Why a call failed. Its text is one line that can be shown to a user as it is.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -26,6 +30,9 @@ pub enum Error {
     /// A request cannot be met: a malformed value, or a glob that matches nothing.
     #[error("{0}")]
     Request(String),
+    /// The work was stopped by the `CancelToken` of its settings. It has left no output.
+    #[error("the work was cancelled")]
+    Cancelled,
 }
 
 impl Error {
@@ -48,16 +55,14 @@ impl Error {
 
 /// The end of a message that offers the known name most like a mistyped one, or nothing.
 pub fn suggestion<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    const ALIKE: f64 = 0.8;
-    let scored = known.into_iter().map(|name| {
-        (
-            strsim::jaro_winkler(&typed.to_lowercase(), &name.to_lowercase()),
-            name,
-        )
-    });
-    let best = scored
-        .filter(|(score, _)| *score > ALIKE)
-        .max_by(|a, b| a.0.total_cmp(&b.0));
-    best.map(|(_, name)| format!("; did you mean '{name}'?"))
-        .unwrap_or_default()
+    let typed = typed.to_lowercase();
+    let best = known
+        .into_iter()
+        .map(|name| (strsim::jaro_winkler(&typed, &name.to_lowercase()), name))
+        .filter(|(similarity, _)| *similarity > MIN_SIMILARITY)
+        .max_by(|(a, _), (b, _)| a.total_cmp(b));
+    match best {
+        Some((_, name)) => format!("; did you mean '{name}'?"),
+        None => String::new(),
+    }
 }

@@ -2,6 +2,7 @@
 
 use crate::error::Error;
 
+/// Each unit with its size in millimetres. The micro sign and the Greek mu are two characters.
 const UNITS: [(&str, f64); 11] = [
     ("", 1.0),
     ("mm", 1.0),
@@ -17,18 +18,23 @@ const UNITS: [(&str, f64); 11] = [
 ];
 
 /// Reads a length such as `6`, `6mm` or `0.25 in`, and gives it in millimetres.
-///
-/// ```
-/// assert_eq!(brepress_engine::parse_length("2 cm").ok(), Some(20.0));
-/// ```
 pub fn parse_length(text: &str) -> Result<f64, Error> {
-    let lower = text.trim().to_lowercase();
-    let in_unit = |(unit, factor): &(&str, f64)| {
-        Some(lower.strip_suffix(unit)?.trim_end().parse::<f64>().ok()? * factor)
-    };
-    UNITS.iter().find_map(in_unit).filter(|length| length.is_finite() && *length >= 0.0).ok_or_else(|| {
-        Error::Request(format!(
-            "'{text}' is not a length: write a number from 0 up, with a decimal point, and mm, cm, m, um, in or ft"
-        ))
-    })
+    match millimetres(&text.trim().to_lowercase()) {
+        Some(length) if length.is_finite() && length >= 0.0 => Ok(length),
+        _ => Err(Error::Request(format!(
+            "'{text}' is not a length: write a number from 0 up, with a decimal point, \
+             and mm, cm, m, um, in or ft"
+        ))),
+    }
+}
+
+fn millimetres(text: &str) -> Option<f64> {
+    for (unit, factor) in UNITS {
+        if let Some(number) = text.strip_suffix(unit)
+            && let Ok(number) = number.trim_end().parse::<f64>()
+        {
+            return Some(number * factor);
+        }
+    }
+    None
 }

@@ -1,4 +1,5 @@
-//! The pipeline from a CAD file to a model and back: import, export, workers, the cache, mating and reports.
+//! The pipeline from a CAD file to a model and back: import, export, workers, the cache, mating and
+//! reports.
 //!
 //! This crate is internal to brepress and may change in any release. Use `brepress-engine`.
 
@@ -7,6 +8,7 @@
 
 pub mod build;
 pub mod exchange;
-pub mod mating;
+pub mod fingerprint;
+mod mating;
 pub mod settings;
 pub mod summary;

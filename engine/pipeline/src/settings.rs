@@ -4,9 +4,15 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
+use brepress_base::cancel::CancelToken;
 use brepress_base::error::Error;
 use brepress_base::progress::Progress;
 use brepress_features::rules::Rules;
+
+use crate::build::worker::serve_if_asked;
+
+const DEFAULT_PART_TIMEOUT: Duration = Duration::from_secs(300);
+const DEFAULT_CACHE_BYTES: u64 = 2_000_000_000;
 
 /// Settings for building and exporting. Start from a constructor, and set the fields that matter.
 #[derive(Clone)]
@@ -21,19 +27,23 @@ pub struct Settings {
     /// Whether a STEP file may refer to files outside its own folder.
     pub allow_outside_references: bool,
     /// A program that calls [`Settings::with_own_workers`] when it starts. With `None`, the kernel
-    /// runs in this process, and takes it along if it crashes.
+    /// runs in this process, and takes it along if it crashes. A program that was built from
+    /// another version of the engine is refused.
     pub worker_program: Option<PathBuf>,
     /// A folder where simplified parts are kept for later builds. By default there is none.
     pub cache: Option<PathBuf>,
     /// The cache is trimmed to this size, least recently used first.
     pub cache_bytes: u64,
-    /// The socket of a driver that has parts simplified on other machines, by [`crate::build::answer_relayed`].
+    /// The socket of a driver that has parts simplified on other machines, by
+    /// [`answer_relayed`](crate::build::answer_relayed).
     pub relay: Option<PathBuf>,
     /// Called from any thread.
     pub on_progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+    /// Stops the work when it, or a clone of it, is cancelled.
+    pub cancel: CancelToken,
 }
 
-pub fn cores() -> usize {
+pub(crate) fn cores() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)
 }
 
@@ -42,22 +52,23 @@ impl Default for Settings {
         Self {
             rules: Rules::default(),
             jobs: cores(),
-            part_timeout: Duration::from_secs(300),
+            part_timeout: DEFAULT_PART_TIMEOUT,
             allow_outside_references: false,
             worker_program: None,
             cache: None,
-            cache_bytes: 2_000_000_000,
+            cache_bytes: DEFAULT_CACHE_BYTES,
             relay: None,
             on_progress: None,
+            cancel: CancelToken::new(),
         }
     }
 }
 
 impl Settings {
-    /// Settings that run kernel work in copies of the present program. Call it first thing in `main`:
-    /// in such a copy it serves jobs and never returns.
+    /// Settings that run kernel work in copies of the present program. Call it first thing in
+    /// `main`: in such a copy it serves jobs and never returns.
     pub fn with_own_workers() -> Self {
-        crate::build::serve_if_asked(crate::build::answer);
+        serve_if_asked();
         Self {
             worker_program: std::env::current_exe().ok(),
             ..Self::default()
@@ -65,24 +76,30 @@ impl Settings {
     }
 
     /// Runs parallel work on as many threads as there are jobs, or tasks if those are fewer.
+    ///
+    /// If the work is cancelled meanwhile, its result is dropped. So the jobs that were cut short
+    /// are never taken for jobs that failed.
     #[doc(hidden)]
     pub fn in_jobs<T: Send>(
         &self,
         tasks: usize,
         work: impl FnOnce() -> T + Send,
     ) -> Result<T, Error> {
+        self.cancel.check()?;
         let threads = rayon::ThreadPoolBuilder::new()
             .num_threads(self.jobs.clamp(1, tasks.max(1)))
-            .build();
-        Ok(threads
-            .map_err(|error| Error::Request(format!("cannot start {} jobs: {error}", self.jobs)))?
-            .install(work))
+            .build()
+            .map_err(|error| Error::Request(format!("cannot start {} jobs: {error}", self.jobs)))?;
+        let result = threads.install(work);
+        self.cancel.check()?;
+        Ok(result)
     }
 
+    /// Tells the listener, if there is one.
     #[doc(hidden)]
     pub fn report(&self, progress: Progress) {
-        self.on_progress
-            .iter()
-            .for_each(|listener| listener(progress.clone()));
+        if let Some(listener) = &self.on_progress {
+            listener(progress);
+        }
     }
 }

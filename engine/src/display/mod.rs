@@ -3,10 +3,13 @@
 mod frames;
 mod outline;
 
+use brepress_base::error::Error;
+use brepress_brep::Body;
+use brepress_features::reduce::Recipe;
+use brepress_model::store::Archive;
 use rayon::prelude::*;
 
-use crate::{Error, Model};
-use brepress_features::reduce::Recipe;
+use crate::model::Model;
 
 /// One answer stops growing at about this many facets. The viewer asks again for the rest.
 const FACETS_PER_ANSWER: i64 = 400_000;
@@ -32,82 +35,80 @@ pub fn levels(model: &Model) -> serde_json::Value {
 /// Frames for the coarsest bodies of the first parts.
 pub fn coarsest(model: &Model) -> Result<Vec<u8>, Error> {
     let parts = model.archive.catalogue.parts.iter().enumerate();
-    let want = |(part, entry): (_, &brepress_model::assembly::PartEntry)| Want {
+    let wants = parts.map(|(part, entry)| Want {
         part,
         removed: entry.features.len(),
         held: None,
-    };
-    meshes(model, &parts.map(want).collect::<Vec<_>>())
+    });
+    meshes(model, &Vec::from_iter(wants))
 }
 
 /// Frames for the first of these wants, and for as many more as fit one answer.
 pub fn meshes(model: &Model, wants: &[Want]) -> Result<Vec<u8>, Error> {
-    let (archive, mut facets, mut taken) = (&model.archive, 0_i64, 0);
+    let archive = &model.archive;
     for want in wants {
-        check(model, want.part, want.removed)?;
-        want.held
-            .map_or(Ok(()), |held| check(model, want.part, held))?;
-        if facets < FACETS_PER_ANSWER {
-            facets = facets.saturating_add(
-                archive.catalogue.parts[want.part]
-                    .counts(want.removed)
-                    .facets
-                    .max(1),
-            );
-            taken += 1;
+        check_resolution(archive, want.part, want.removed)?;
+        if let Some(held) = want.held {
+            check_resolution(archive, want.part, held)?;
         }
     }
-    let frame = |&want: &Want| {
-        let held = want
-            .held
-            .map(|held| archive.body(want.part, held))
-            .transpose()?
-            .unwrap_or_default();
-        let quality = archive.catalogue.parts[want.part].quality;
-        Ok(frames::change(
-            want,
-            &held,
-            &archive.body(want.part, want.removed)?,
-            quality,
-        ))
-    };
-    Ok(wants[..taken]
+    let frames: Vec<Vec<u8>> = one_answer(archive, wants)
         .par_iter()
-        .map(frame)
-        .collect::<Result<Vec<_>, Error>>()?
-        .concat())
+        .map(|&want| frame_for(archive, want))
+        .collect::<Result<_, Error>>()?;
+    Ok(frames.concat())
 }
 
 /// One frame with the faces of a feature, as they are just before it is removed.
 pub fn feature(model: &Model, part: usize, index: usize) -> Result<Vec<u8>, Error> {
-    check(model, part, index)?;
-    check(model, part, index + 1)?;
     let archive = &model.archive;
+    check_resolution(archive, part, index)?;
+    check_resolution(archive, part, index + 1)?;
+    // Records are stored from the last removal to the first, so this feature's is at the end.
     let record = archive.records(part, index)?.pop();
-    let faces = record
-        .iter()
-        .flat_map(|record| &record.recipes)
-        .flat_map(Recipe::faces)
-        .copied()
-        .collect();
+    let recipes = record.iter().flat_map(|record| &record.recipes);
+    let faces = recipes.flat_map(Recipe::faces).copied().collect();
     let want = Want {
         part,
         removed: index,
         held: None,
     };
-    Ok(frames::faces(
-        want,
-        &archive.body(part, index)?,
-        &faces,
-        archive.catalogue.parts[part].quality,
-    ))
+    let body = archive.body(part, index)?;
+    let quality = archive.catalogue.parts[part].quality;
+    Ok(frames::faces(want, &body, &faces, quality))
 }
 
-fn check(model: &Model, part: usize, removed: usize) -> Result<(), Error> {
-    let entry = model.archive.catalogue.parts.get(part);
-    let held = entry.is_some_and(|entry| {
-        (model.archive.missing(part)..=entry.features.len()).contains(&removed)
-    });
-    held.then_some(())
-        .ok_or_else(|| Error::Request(format!("part {part} has no resolution {removed}")))
+/// The first wants, up to the one that fills an answer.
+fn one_answer<'a>(archive: &Archive, wants: &'a [Want]) -> &'a [Want] {
+    let mut facets = 0_i64;
+    for (index, want) in wants.iter().enumerate() {
+        if facets >= FACETS_PER_ANSWER {
+            return &wants[..index];
+        }
+        let counts = archive.catalogue.parts[want.part].counts(want.removed);
+        facets = facets.saturating_add(counts.facets.max(1));
+    }
+    wants
+}
+
+fn frame_for(archive: &Archive, want: Want) -> Result<Vec<u8>, Error> {
+    let held = match want.held {
+        Some(removed) => archive.body(want.part, removed)?,
+        None => Body::default(),
+    };
+    let wanted = archive.body(want.part, want.removed)?;
+    let quality = archive.catalogue.parts[want.part].quality;
+    Ok(frames::change(want, &held, &wanted, quality))
+}
+
+/// The numbers come from the network, so they are checked before they are used as indices.
+fn check_resolution(archive: &Archive, part: usize, removed: usize) -> Result<(), Error> {
+    if let Some(entry) = archive.catalogue.parts.get(part)
+        && (archive.missing(part)..=entry.features.len()).contains(&removed)
+    {
+        return Ok(());
+    }
+    Err(Error::Request(format!(
+        "part {part} has no resolution {removed}"
+    )))
 }

@@ -56,7 +56,8 @@ fn a_prefix_is_a_coarser_model_only_where_a_chunk_ends() {
     );
 }
 
-/// The files hold a record of each form. Each was written by the first release of its version, and is never made again.
+/// The files hold a record of each form. Each was written by the first release of its version, and
+/// is never made again.
 #[test]
 fn a_file_of_each_format_version_opens_whole_and_can_be_shared() {
     for (version, file) in [

@@ -42,7 +42,8 @@ fn sheets(reduced: &Reduced) -> &[Sheet] {
     sheets
 }
 
-/// As modelled, and turned and scaled: one valid, connected surface of a known area, which stands for the volume.
+/// As modelled, and turned and scaled: one valid, connected surface of a known area, which stands
+/// for the volume.
 #[track_caller]
 fn assert_thins(solid: &Solid, area: f64, thicknesses: &[f64]) {
     for (placement, scale) in [(DAffine3::IDENTITY, 1.0_f64), (askew(0.13), 0.13)] {

@@ -256,7 +256,8 @@ fn a_shared_copy_can_be_refined_but_cannot_replace_a_finer_one() {
     assert_eq!(left(), 2);
 }
 
-/// The file is the rig without its smallest hole. It was written by the first release, and is never made again.
+/// The file is the rig without its smallest hole. It was written by the first release, and is never
+/// made again.
 #[test]
 fn a_shared_file_of_format_version_1_opens_whole() {
     let model = opened(include_bytes!("version-1-shared.mra")).unwrap();

@@ -1,140 +1,173 @@
 //! The steps of a build that look at the assembly as a whole.
 
-use crate::mating::{Layout, Mates, Overlap, hidden, mates};
-use crate::summary::{AssemblyReport, Contact, Dropped, Interference};
 use brepress_base::error::Error;
 use brepress_brep::Graph;
 use brepress_features::reduce::Reduced;
-use brepress_features::rules::Need;
-use brepress_features::rules::Rules;
-use brepress_model::assembly::{Scene, Tree};
+use brepress_features::rules::{self, Need, Rules};
+use brepress_model::assembly::{Placed, Scene, Tree};
 
-/// Marks what mates in each part's rules, and then leaves instances out. So the holes of bolts that are
-/// dropped still count as holding them.
-pub(super) fn prepare(
-    scene: &mut Scene,
-    whole: &Rules,
-    rules: &mut Vec<Rules>,
-) -> Result<AssemblyReport, Error> {
-    let wants_mates = rules.iter().any(|rules| rules.keep_mating);
-    if !wants_mates && !whole.drop_hidden && whole.drop_smaller_than.is_none() {
-        return Ok(AssemblyReport::default());
-    }
-    let (placed, paths) = (scene.tree.placed_parts(), scene.tree.placed_paths());
-    let (mut found, mut unseen) = (Mates::default(), vec![false; placed.len()]);
-    if placed.len() > 1 && (wants_mates || whole.drop_hidden) {
-        let graphs: Vec<_> = scene
-            .bodies
-            .iter()
-            .map(|(body, _)| Graph::new(body.clone()))
-            .collect();
-        let layout = Layout::new(&graphs, &placed);
-        if wants_mates {
-            found = mates(&layout);
-        }
-        if whole.drop_hidden {
-            unseen = hidden(&layout);
-        }
-    }
-    for ((rules, faces), (body, _)) in rules
-        .iter_mut()
-        .zip(found.faces)
-        .zip(&scene.bodies)
-        .filter(|((rules, _), _)| rules.keep_mating)
-    {
-        faces
-            .into_iter()
-            .for_each(|face| rules.require(face, &body[face].sources, Need::Mates));
-    }
-    let contact = |(pair, touching, coaxial): ([usize; 2], bool, bool)| Contact {
-        instances: pair.map(|instance| paths[instance].clone()),
-        touching,
-        coaxial,
-    };
-    let contacts = found.pairs.into_iter().map(contact).collect();
+use crate::mating::contacts::{Mates, mates};
+use crate::mating::hidden::hidden;
+use crate::mating::interference::Overlap;
+use crate::mating::layout::Layout;
+use crate::settings::Settings;
+use crate::summary::assembly::{AssemblyReport, Contact, Dropped, Interference};
 
-    let is_small = |part: usize| {
-        whole
-            .drop_smaller_than
-            .is_some_and(|limit| scene.bodies[part].1.diagonal < limit)
-    };
-    let reasons = placed.iter().zip(unseen).map(|(placed, unseen)| {
-        is_small(placed.part)
-            .then_some("small")
-            .or(unseen.then_some("hidden"))
-    });
-    let reasons: Vec<_> = reasons.collect();
-    if reasons.iter().any(Option::is_some) {
-        let pruned = scene
-            .tree
-            .without(&Vec::from_iter(reasons.iter().map(Option::is_some)));
-        let (tree, parts) = pruned.ok_or_else(|| {
-            Error::Request(
-                "every part would be left out; choose a lower --drop-smaller-than".into(),
-            )
-        })?;
-        *rules = parts.iter().map(|&part| rules[part].clone()).collect();
-        *scene = Scene {
-            tree,
-            bodies: parts
-                .iter()
-                .map(|&part| scene.bodies[part].clone())
-                .collect(),
-        };
-    }
-    let dropped = paths.into_iter().zip(reasons).filter_map(|(path, reason)| {
-        Some(Dropped {
-            path,
-            reason: reason?,
-        })
-    });
-    Ok(AssemblyReport {
-        contacts,
-        dropped: dropped.collect(),
-        ..AssemblyReport::default()
-    })
+/// What the geometry says about the instances. What the rules do not ask for is left empty.
+struct Findings {
+    mates: Mates,
+    /// For each instance.
+    is_hidden: Vec<bool>,
 }
 
-pub(super) fn described(overlaps: &[Overlap], parts: &[Reduced], tree: &Tree) -> Vec<Interference> {
-    let names = tree.part_uses(parts.len());
-    let describe = |overlap: &Overlap| {
+/// Marks what mates in each part's rules, and then leaves instances out. In that order, the holes
+/// of bolts that are dropped still count as holding them.
+///
+/// `rules` has an entry for each part of the scene, before and after.
+pub(super) fn prepare(
+    scene: &mut Scene,
+    rules: &mut Vec<Rules>,
+    settings: &Settings,
+) -> Result<AssemblyReport, Error> {
+    let mut report = AssemblyReport::default();
+    let whole = &settings.rules;
+    if !wants_mates(rules) && !whole.drop_hidden && whole.drop_smaller_than.is_none() {
+        return Ok(report);
+    }
+    let placed = scene.tree.placed_parts();
+    let paths = scene.tree.placed_paths();
+    let findings = examine(scene, &placed, rules, settings)?;
+
+    protect_mating_faces(scene, &findings.mates, rules);
+    for pair in &findings.mates.pairs {
+        report.contacts.push(Contact {
+            instances: pair.instances.map(|instance| paths[instance].clone()),
+            touching: pair.touching,
+            coaxial: pair.coaxial,
+        });
+    }
+
+    let mut is_dropped = vec![false; placed.len()];
+    for (instance, (placed, path)) in placed.iter().zip(paths).enumerate() {
+        let (_, quality) = &scene.bodies[placed.part];
+        let reason = match whole.drop_smaller_than {
+            Some(limit) if quality.diagonal < limit => "small",
+            _ if findings.is_hidden[instance] => "hidden",
+            _ => continue,
+        };
+        is_dropped[instance] = true;
+        report.dropped.push(Dropped { path, reason });
+    }
+    if !report.dropped.is_empty() {
+        drop_instances(scene, rules, &is_dropped)?;
+    }
+    Ok(report)
+}
+
+fn wants_mates(rules: &[Rules]) -> bool {
+    rules.iter().any(|rules| rules.keep_mating)
+}
+
+fn examine(
+    scene: &Scene,
+    placed: &[Placed],
+    rules: &[Rules],
+    settings: &Settings,
+) -> Result<Findings, Error> {
+    let mut findings = Findings {
+        mates: Mates::default(),
+        is_hidden: vec![false; placed.len()],
+    };
+    let is_asked = wants_mates(rules) || settings.rules.drop_hidden;
+    if placed.len() <= 1 || !is_asked {
+        return Ok(findings);
+    }
+    let bodies = scene.bodies.iter();
+    let graphs: Vec<_> = bodies.map(|(body, _)| Graph::new(body.clone())).collect();
+    let layout = Layout::new(&graphs, placed, &settings.cancel)?;
+    if wants_mates(rules) {
+        findings.mates = mates(&layout, &settings.cancel)?;
+    }
+    if settings.rules.drop_hidden {
+        findings.is_hidden = hidden(&layout, &settings.cancel)?;
+    }
+    Ok(findings)
+}
+
+fn protect_mating_faces(scene: &Scene, mates: &Mates, rules: &mut [Rules]) {
+    for (part, faces) in mates.faces.iter().enumerate() {
+        if !rules[part].keep_mating {
+            continue;
+        }
+        let (body, _) = &scene.bodies[part];
+        for &face in faces {
+            rules[part].require(face, &body[face].sources, Need::Mates);
+        }
+    }
+}
+
+/// Parts that lose their last instance go too, with their rules.
+fn drop_instances(
+    scene: &mut Scene,
+    rules: &mut Vec<Rules>,
+    is_dropped: &[bool],
+) -> Result<(), Error> {
+    let Some((tree, remaining)) = scene.tree.without(is_dropped) else {
+        return Err(Error::Request(
+            "every part would be left out; choose a lower --drop-smaller-than".into(),
+        ));
+    };
+    *rules = remaining.iter().map(|&part| rules[part].clone()).collect();
+    let bodies = remaining.iter().map(|&part| scene.bodies[part].clone());
+    *scene = Scene {
+        tree,
+        bodies: bodies.collect(),
+    };
+    Ok(())
+}
+
+/// The overlaps as they are reported, with names in place of indices.
+pub(super) fn describe_overlaps(
+    overlaps: &[Overlap],
+    parts: &[Reduced],
+    tree: &Tree,
+) -> Vec<Interference> {
+    let uses = tree.part_uses(parts.len());
+    let names: Vec<&str> = uses.into_iter().map(|(name, _)| name).collect();
+    let mut described = Vec::new();
+    for overlap in overlaps {
         let (feature, _) = &parts[overlap.part].features[overlap.feature];
-        Interference {
-            part: names[overlap.part].0.to_owned(),
+        let step_faces = overlap.faces.iter().flat_map(|(_, sources)| sources);
+        let others = overlap.others.iter().map(|&other| names[other].to_owned());
+        described.push(Interference {
+            part: names[overlap.part].to_owned(),
             kind: feature.kind,
             count: overlap.count,
             size: feature.size,
-            step_faces: overlap
-                .faces
-                .iter()
-                .flat_map(|(_, sources)| sources)
-                .copied()
-                .collect(),
-            with: overlap
-                .others
-                .iter()
-                .map(|&other| names[other].0.to_owned())
-                .collect(),
-        }
-    };
-    overlaps.iter().map(describe).collect()
+            step_faces: step_faces.copied().collect(),
+            with: others.collect(),
+        });
+    }
+    described
 }
 
-/// The lists are not stored, so the file says at least this much.
-pub(super) fn warnings(
-    report: &AssemblyReport,
-    were_avoided: bool,
-) -> impl Iterator<Item = String> {
-    let advice = if were_avoided {
-        "they could not be avoided"
-    } else {
-        "--interference avoid keeps those features"
-    };
-    let [dropped, overlapping] = [report.dropped.len(), report.interferences.len()];
-    let dropped =
-        (dropped > 0).then(|| format!("{dropped} of the instances are left out, as asked"));
-    dropped.into_iter().chain(
-        (overlapping > 0)
-            .then(|| format!("{overlapping} of the removals make parts overlap; {advice}")),
-    )
+/// The report's lists are not stored, so the file says at least this much.
+pub(super) fn warnings(report: &AssemblyReport, interference: rules::Interference) -> Vec<String> {
+    let mut warnings = Vec::new();
+    let dropped = report.dropped.len();
+    if dropped > 0 {
+        warnings.push(format!("{dropped} of the instances are left out, as asked"));
+    }
+    let overlapping = report.interferences.len();
+    if overlapping > 0 {
+        let advice = if interference == rules::Interference::Avoid {
+            "they could not be avoided"
+        } else {
+            "--interference avoid keeps those features"
+        };
+        warnings.push(format!(
+            "{overlapping} of the removals make parts overlap; {advice}"
+        ));
+    }
+    warnings
 }

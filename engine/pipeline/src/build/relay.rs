@@ -1,50 +1,99 @@
 //! Parts that are simplified on other machines, by way of a driver.
 //!
-//! Each job is one connection to the driver's socket: all of the request, and then all of the reply. The driver
-//! has some machine call [`answer_relayed`] on the request. An empty reply means that it could not.
+//! Each job is one connection to the driver's socket: all of the request, and then all of the
+//! reply. The driver has some machine call [`answer_relayed`] on the request. An empty reply means
+//! that it could not.
+//!
+//! A request is the engine's fingerprint, the time limit and the job. The fingerprint comes first,
+//! so that every version can read it.
 
-use std::io::{Read, Write};
-use std::net::Shutdown;
-use std::os::unix::net::UnixStream;
+use std::fmt::Display;
+use std::io::{self, ErrorKind, Read, Write};
 use std::path::Path;
 use std::time::Duration;
 
-use super::job::{Simplified, Simplify};
-use super::{ENGINE, Pool};
-use crate::settings::Settings;
+use brepress_base::cancel::{CancelToken, POLL_INTERVAL};
 use brepress_base::error::Error;
+use brepress_base::platform::LocalSocket;
 use brepress_model::store::codec;
 
-/// The inner error is about the part, as it would be here. The outer one is about the cluster.
+use crate::build::job::{JobError, Reply};
+use crate::build::pool::Pool;
+use crate::build::simplify_job::{Simplified, Simplify};
+use crate::fingerprint::ENGINE;
+use crate::settings::Settings;
+
+/// The inner error is about the part, as it would be here. The outer one ends the build: the
+/// cluster has failed, or the build is cancelled.
 pub(super) fn ask(
     socket: &Path,
     job: Simplify,
-    deadline: Duration,
-) -> Result<Result<Simplified, String>, Error> {
-    let (request, mut reply) = (
-        codec::encode(&(ENGINE, deadline, job)).map_err(Error::Request)?,
-        Vec::new(),
-    );
-    let exchanged = UnixStream::connect(socket).and_then(|mut stream| {
-        stream.write_all(&request)?;
-        stream.shutdown(Shutdown::Write)?;
-        stream.read_to_end(&mut reply)
-    });
-    let lost = |cause: &dyn std::fmt::Display| {
-        Error::Request(format!("the cluster did not simplify a part: {cause}"))
-    };
-    exchanged.map_err(|error| lost(&error))?;
-    codec::decode(&reply).map_err(|_| lost(&"its driver sent no whole reply"))
+    settings: &Settings,
+) -> Result<Result<Simplified, JobError>, Error> {
+    let request = codec::encode(&(ENGINE, settings.part_timeout, job)).map_err(codec_error)?;
+    let exchanged = exchange(socket, &request, &settings.cancel);
+    settings.cancel.check()?;
+    let bytes = exchanged.map_err(cluster_error)?;
+    let reply: Reply<Simplified> =
+        codec::decode(&bytes).map_err(|_| cluster_error("its driver sent no whole reply"))?;
+    Ok(reply.map_err(JobError::Failed))
 }
 
 /// Does the job that a build with [`Settings::relay`] has asked for, and returns the reply.
 pub fn answer_relayed(request: &[u8], settings: &Settings) -> Result<Vec<u8>, Error> {
-    if codec::decode::<String>(request).ok().as_deref() != Some(ENGINE) {
+    if !codec::decode::<String>(request).is_ok_and(|fingerprint| fingerprint == ENGINE) {
         return Err(Error::Request(
             "the job comes from another version of brepress than this machine has".into(),
         ));
     }
-    let (_, deadline, job): (String, Duration, Simplify) =
-        codec::decode(request).map_err(Error::Request)?;
-    codec::encode(&Pool::new(settings).run(job, deadline)).map_err(Error::Request)
+    let (_, limit, job): (String, Duration, Simplify) =
+        codec::decode(request).map_err(codec_error)?;
+    let reply: Reply<Simplified> = match Pool::new(settings).execute(job, limit) {
+        Ok(part) => Ok(part),
+        Err(error) => match error.fatal() {
+            Some(fatal) => return Err(fatal),
+            None => Err(error.to_string()),
+        },
+    };
+    codec::encode(&reply).map_err(codec_error)
+}
+
+fn exchange(socket: &Path, request: &[u8], cancel: &CancelToken) -> io::Result<Vec<u8>> {
+    let mut socket = LocalSocket::connect(socket, POLL_INTERVAL)?;
+    let mut unsent = request;
+    while !unsent.is_empty() {
+        let sent = retry(cancel, || socket.write(unsent))?;
+        if sent == 0 {
+            return Err(ErrorKind::WriteZero.into());
+        }
+        unsent = &unsent[sent..];
+    }
+    socket.finish_writing()?;
+    // A read that times out keeps the bytes that have come so far.
+    let mut reply = Vec::new();
+    retry(cancel, || socket.read_to_end(&mut reply))?;
+    Ok(reply)
+}
+
+/// Repeats a read or a write for as long as it only times out, unless the build is cancelled.
+fn retry(
+    cancel: &CancelToken,
+    mut attempt: impl FnMut() -> io::Result<usize>,
+) -> io::Result<usize> {
+    loop {
+        cancel.check().map_err(io::Error::other)?;
+        match attempt() {
+            Err(error)
+                if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) => {}
+            outcome => return outcome,
+        }
+    }
+}
+
+fn cluster_error(cause: impl Display) -> Error {
+    Error::Request(format!("the cluster did not simplify a part: {cause}"))
+}
+
+fn codec_error(cause: impl Display) -> Error {
+    Error::Request(cause.to_string())
 }

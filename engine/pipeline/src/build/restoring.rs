@@ -1,17 +1,33 @@
 //! Finds the edited part and its stored features, and has a worker put them back.
+//!
+//! Parts of the edited file are matched to stored parts by name. Only a file of one part may call
+//! it anything, if it is clear which stored part is meant.
 
 use std::path::Path;
 
-use super::job::Restore;
-use super::pipeline::load_scene;
-use super::{Pool, Settings};
-use crate::summary::{Restoration, Skipped};
-use brepress_base::error::Error;
-use brepress_base::error::suggestion;
+use brepress_base::error::{Error, suggestion};
 use brepress_base::progress::Progress;
-use brepress_features::recover::{Restored, Stored};
-use brepress_model::assembly::Scene;
+use brepress_brep::Body;
+use brepress_features::recover::{Restored, Stored, restore};
+use brepress_model::assembly::{Scene, Tree};
 use brepress_model::store::Archive;
+use serde::{Deserialize, Serialize};
+
+use crate::build::importing::load_scene;
+use crate::build::job::{Job, JobError, JobKind};
+use crate::build::pool::Pool;
+use crate::settings::Settings;
+use crate::summary::restoration::{Restoration, Skipped};
+
+/// A part of the edited file that is to be restored.
+struct Target<'a> {
+    /// Its index in the edited file.
+    part: usize,
+    /// The name that it has in the stored model.
+    name: &'a str,
+    /// The stored parts of that name, in the order in which to try them. There is at least one.
+    candidates: Vec<usize>,
+}
 
 /// The edited file's scene with one part restored, or with all that the stored model has too.
 pub fn restore_parts(
@@ -20,76 +36,110 @@ pub fn restore_parts(
     name: Option<&str>,
     settings: &Settings,
 ) -> Result<(Scene, Restoration), Error> {
-    let uses = archive.tree.part_uses(archive.catalogue.parts.len());
-    if let Some(name) = name.filter(|name| named(&uses, name).is_empty()) {
-        let hint = suggestion(name, uses.iter().map(|(name, _)| *name));
+    let stored_names = part_names(&archive.tree, archive.catalogue.parts.len());
+    if let Some(name) = name
+        && parts_named(&stored_names, name).is_empty()
+    {
+        let hint = suggestion(name, stored_names.iter().copied());
         return Err(Error::Request(format!(
             "the stored model has no part named '{name}'{hint}"
         )));
     }
     let pool = Pool::new(settings);
     let Scene { tree, mut bodies } = load_scene(path, &pool, settings)?.scene;
-    let own = tree.part_uses(bodies.len());
-    // A file of one part may call it anything.
-    let alias = name
-        .or((uses.len() == 1).then(|| uses[0].0))
-        .filter(|_| own.len() == 1);
-    let mut targets = name
-        .filter(|_| alias.is_none())
-        .map_or_else(|| (0..own.len()).collect(), |name| named(&own, name));
-    targets.retain(|&target| !named(&uses, alias.unwrap_or(own[target].0)).is_empty());
+    let edited_names = part_names(&tree, bodies.len());
+    let targets = find_targets(&stored_names, &edited_names, name);
     if targets.is_empty() {
-        return Err(Error::read(
-            path,
-            name.map_or_else(
-                || "the stored model has no part of its name: give one with --part".to_owned(),
-                |name| format!("it has several parts, and none is named '{name}'"),
-            ),
-        ));
+        let cause = match name {
+            Some(name) => format!("it has several parts, and none is named '{name}'"),
+            None => "the stored model has no part of its name: give one with --part".to_owned(),
+        };
+        return Err(Error::read(path, cause));
     }
+
     let mut report = Restoration {
         restored: 0,
         skipped: Vec::new(),
     };
-    for (done, &target) in targets.iter().enumerate() {
+    for (done, target) in targets.iter().enumerate() {
         settings.report(Progress::Simplifying {
             done: done as u64,
             total: targets.len() as u64,
         });
-        let name = alias.unwrap_or(own[target].0).trim();
-        // Distinct parts may share a name. Each is tried, starting with the one in the same place.
-        let (candidates, mut outcome) = (named(&uses, name), Err(String::new()));
-        for &part in candidates
-            .iter()
-            .cycle()
-            .skip(named(&own[..target], name).len())
-            .take(candidates.len())
-        {
-            let stored = stored(archive, part)?;
-            let job = Restore {
-                stored: stored.clone(),
-                edited: bodies[target].0.clone(),
-            };
-            outcome = pool
-                .run(job, settings.part_timeout)
-                .map(|restored| (stored, restored));
-            if outcome.is_ok() {
-                break;
-            }
-        }
-        let (stored, restored) = outcome
-            .map_err(|cause| Error::read(path, format!("'{name}' cannot be restored: {cause}")))?;
-        add_to_report(&mut report, name, &stored, &restored);
-        bodies[target].0 = restored.body;
+        let (body, _) = &mut bodies[target.part];
+        let (stored, restored) = restore_target(archive, target, body, path, &pool, settings)?;
+        add_to_report(&mut report, target.name, &stored, &restored);
+        *body = restored.body;
     }
     Ok((Scene { tree, bodies }, report))
 }
 
+fn find_targets<'a>(
+    stored_names: &[&'a str],
+    edited_names: &[&'a str],
+    wanted: Option<&'a str>,
+) -> Vec<Target<'a>> {
+    // The stored name of the file's only part, whatever the file calls it.
+    let alias = match (edited_names, stored_names) {
+        ([_], [only]) => wanted.or(Some(*only)),
+        ([_], _) => wanted,
+        _ => None,
+    };
+    let parts = match wanted {
+        Some(name) if alias.is_none() => parts_named(edited_names, name),
+        _ => (0..edited_names.len()).collect(),
+    };
+    let mut targets = Vec::new();
+    for part in parts {
+        let name = alias.unwrap_or(edited_names[part]).trim();
+        let mut candidates = parts_named(stored_names, name);
+        if candidates.is_empty() {
+            continue;
+        }
+        // Distinct parts may share a name. The one in the same place among them is tried first.
+        let place = parts_named(&edited_names[..part], name).len() % candidates.len();
+        candidates.rotate_left(place);
+        targets.push(Target {
+            part,
+            name,
+            candidates,
+        });
+    }
+    targets
+}
+
+/// Restores the first candidate that fits. If none does, the error is that of the last.
+fn restore_target(
+    archive: &Archive,
+    target: &Target,
+    edited: &Body,
+    path: &Path,
+    pool: &Pool,
+    settings: &Settings,
+) -> Result<(Stored, Restored), Error> {
+    let mut last_cause = String::new();
+    for &candidate in &target.candidates {
+        let stored = stored_part(archive, candidate)?;
+        let job = Restore {
+            stored: stored.clone(),
+            edited: edited.clone(),
+        };
+        match pool.execute(job, settings.part_timeout) {
+            Ok(restored) => return Ok((stored, restored)),
+            Err(cause) => match cause.fatal() {
+                Some(error) => return Err(error),
+                None => last_cause = cause.to_string(),
+            },
+        }
+    }
+    let cause = format!("'{}' cannot be restored: {last_cause}", target.name);
+    Err(Error::read(path, cause))
+}
+
 fn add_to_report(report: &mut Restoration, part: &str, stored: &Stored, restored: &Restored) {
-    report.restored += stored.features[..restored.lacked]
-        .iter()
-        .map(|(feature, _)| feature.count)
-        .sum::<u32>();
+    for (feature, _) in &stored.features[..restored.lacked] {
+        report.restored += feature.count;
+    }
     for &(index, count, reason) in &restored.skipped {
         let (feature, record) = &stored.features[index];
         report.restored = report.restored.saturating_sub(count);
@@ -104,31 +154,57 @@ fn add_to_report(report: &mut Restoration, part: &str, stored: &Stored, restored
     }
 }
 
-fn named(uses: &[(&str, i64)], name: &str) -> Vec<usize> {
-    let label = |name: &str| name.trim().replace('/', "_");
-    (0..uses.len())
-        .filter(|&part| label(uses[part].0) == label(name))
+fn part_names(tree: &Tree, parts: usize) -> Vec<&str> {
+    let uses = tree.part_uses(parts);
+    uses.into_iter().map(|(name, _)| name).collect()
+}
+
+/// The indices of the parts of a name, which may be given as it is written in instance paths.
+fn parts_named(names: &[&str], name: &str) -> Vec<usize> {
+    let wanted = path_label(name);
+    (0..names.len())
+        .filter(|&part| path_label(names[part]) == wanted)
         .collect()
 }
 
+fn path_label(name: &str) -> String {
+    name.trim().replace('/', "_")
+}
+
 /// A file that was cut short gives the features that it holds.
-fn stored(archive: &Archive, part: usize) -> Result<Stored, Error> {
-    let (entry, missing) = (&archive.catalogue.parts[part], archive.missing(part));
+fn stored_part(archive: &Archive, part: usize) -> Result<Stored, Error> {
+    let entry = &archive.catalogue.parts[part];
+    let missing = archive.missing(part);
     let mut features = entry.features[missing..].to_vec();
     for feature in &mut features {
-        feature.after = feature
-            .after
-            .iter()
-            .filter_map(|earlier| earlier.checked_sub(missing as u32))
+        // Features name each other by index, and the list now starts later.
+        let earlier = feature.after.iter();
+        feature.after = earlier
+            .filter_map(|index| index.checked_sub(missing as u32))
             .collect();
     }
-    let features = features
-        .into_iter()
-        .zip(archive.records(part, missing)?.into_iter().rev())
-        .collect();
+    let records = archive.records(part, missing)?.into_iter().rev();
     Ok(Stored {
         coarsest: archive.body(part, entry.features.len())?,
         quality: entry.quality,
-        features,
+        features: features.into_iter().zip(records).collect(),
     })
+}
+
+#[derive(Serialize, Deserialize)]
+struct Restore {
+    stored: Stored,
+    edited: Body,
+}
+
+inventory::submit!(JobKind::of::<Restore>());
+
+impl Job for Restore {
+    const TAG: u8 = 4;
+    type Output = Restored;
+    type Failure = JobError;
+
+    fn run(self) -> Result<Restored, JobError> {
+        restore(&self.stored, self.edited).map_err(JobError::failed)
+    }
 }

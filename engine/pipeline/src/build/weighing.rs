@@ -1,110 +1,34 @@
 //! Mass properties: of solids from the kernel, and of mid-surfaces and beams from their meshes.
+//!
+//! A body is taken as pieces: its solids, a thin prism for each triangle of a mid-surface, and a
+//! straight bar for each segment of a beam. Their moments about the origin add up, and the centre
+//! and the tensor of inertia follow from the sum. The density is 1.
 
-use std::iter::Sum;
+use std::ops::AddAssign;
 
-use glam::{DMat3, DVec3};
-use rayon::prelude::*;
-
-use super::job::Weigh;
-use super::{Pool, Settings, gauges};
-use crate::summary::{Mass, MassChange};
 use brepress_base::error::Error;
 use brepress_brep::facets::{BodyMesh, Polyline, Quality};
 use brepress_brep::{Body, square};
 use brepress_features::reduce::Gauges;
+use brepress_kernel::KernelBody;
 use brepress_model::assembly::Choice;
 use brepress_model::store::Archive;
+use glam::{DMat3, DVec3};
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
-/// Sheets are weighed on a mesh this many times finer than the display.
-const FINER: f64 = 30.0;
+use crate::build::gauges::gauges;
+use crate::build::job::{Job, JobKind};
+use crate::build::pool::Pool;
+use crate::settings::Settings;
+use crate::summary::assembly::{Mass, MassChange};
 
-/// The integrals of 1, x and x xᵀ, which add up.
-#[derive(Clone, Copy)]
-struct Moments(f64, DVec3, DMat3);
-
-fn trace(matrix: DMat3) -> f64 {
-    matrix.x_axis.x + matrix.y_axis.y + matrix.z_axis.z
-}
-
-impl Sum for Moments {
-    fn sum<I: Iterator<Item = Self>>(all: I) -> Self {
-        all.fold(Self(0.0, DVec3::ZERO, DMat3::ZERO), |a, b| {
-            Self(a.0 + b.0, a.1 + b.1, a.2 + b.2)
-        })
-    }
-}
-
-impl Moments {
-    /// `spread` is the integral of x xᵀ about the centre.
-    fn at(volume: f64, centre: DVec3, spread: DMat3) -> Self {
-        Self(volume, centre * volume, spread + square(centre) * volume)
-    }
-
-    fn mass(self) -> Mass {
-        let centre = self.1 / self.0;
-        let spread = self.2 - square(centre) * self.0;
-        Mass {
-            volume: self.0,
-            centre: centre.into(),
-            inertia: (DMat3::IDENTITY * trace(spread) - spread).to_cols_array_2d(),
-        }
-    }
-}
-
-fn stand_ins(body: &Body, gauges: &Gauges, quality: Quality) -> Moments {
-    let quality = Quality {
-        diagonal: quality.diagonal / FINER,
-    };
-    let faces = if gauges.sheets.is_empty() {
-        Default::default()
-    } else {
-        BodyMesh::new(body, quality).faces
-    };
-    let sheets = faces
-        .iter()
-        .filter_map(|(&face, mesh)| Some((gauges.shell(body, face)?, mesh)))
-        .flat_map(|(shell, mesh)| {
-            mesh.corners().map(move |corners @ [a, b, c]| {
-                let (centre, across) = ((a + b + c) / 3.0, (b - a).cross(c - a));
-                let (volume, normal) = (
-                    across.length() / 2.0 * shell.thickness,
-                    across.normalize_or_zero(),
-                );
-                let spread = corners
-                    .map(|corner| square(corner - centre))
-                    .iter()
-                    .sum::<DMat3>()
-                    + square(normal * shell.thickness);
-                Moments::at(
-                    volume,
-                    centre + normal * shell.offset,
-                    spread * (volume / 12.0),
-                )
-            })
-        });
-    let beams = gauges
-        .sections
-        .iter()
-        .filter(|(edge, _)| body.edges.contains_key(edge))
-        .flat_map(|(&edge, section)| {
-            let points = Polyline::of(body, edge, quality).points;
-            Vec::from_iter(points.array_windows().map(|&[a, b]| {
-                let (length, along) = (a.distance(b), (b - a).normalize_or(DVec3::X));
-                let axis = section
-                    .axis
-                    .reject_from_normalized(along)
-                    .normalize_or(along.any_orthonormal_vector());
-                let across = square(along.cross(axis)) * section.moments[0]
-                    + square(axis) * section.moments[1];
-                Moments::at(
-                    length * section.area,
-                    a.midpoint(b),
-                    (square(b - a) * (section.area / 12.0) + across) * length,
-                )
-            }))
-        });
-    sheets.chain(beams).sum()
-}
+/// Sheets and beams are weighed on a mesh whose chords are this many times finer than the
+/// display's.
+const MESH_REFINEMENT: f64 = 30.0;
+/// Points that are spread evenly over a length have a variance of its square over this. Those of a
+/// triangle have the sum of the squares of its corners, from its centre, over the same number.
+const VARIANCE_DIVISOR: f64 = 12.0;
 
 /// One entry for each variant that has a volume.
 pub fn mass_changes(
@@ -112,47 +36,216 @@ pub fn mass_changes(
     choice: &Choice,
     settings: &Settings,
 ) -> Result<Vec<MassChange>, Error> {
-    let (pool, names) = (
-        Pool::new(settings),
-        archive.tree.part_uses(archive.catalogue.parts.len()),
-    );
-    let change = |(&(part, removed), gauges): (&(usize, usize), Gauges)| {
-        let weigh = |removed: usize, gauges: &Gauges| {
-            let body = archive.body(part, removed)?;
-            let thinned = stand_ins(&body, gauges, archive.catalogue.parts[part].quality);
-            let solids = pool.run(Weigh(body), settings.part_timeout);
-            let solids = solids.map_err(|cause| {
-                archive.fault(format!("'{}' cannot be weighed: {cause}", names[part].0))
-            })?;
-            let solids = solids.into_iter().map(|(volume, centre, inertia)| {
-                Moments::at(
-                    volume,
-                    centre,
-                    DMat3::IDENTITY * (trace(inertia) / 2.0) - inertia,
-                )
-            });
-            Ok::<_, Error>(solids.chain([thinned]).sum::<Moments>().mass())
-        };
-        let original = weigh(archive.missing(part), &Gauges::default())?;
-        let simplified = if removed == archive.missing(part) {
-            original.clone()
-        } else {
-            weigh(removed, &gauges)?
-        };
-        let norm = |matrix: DMat3| trace(matrix * matrix.transpose()).sqrt();
-        let [before, after] =
-            [&original, &simplified].map(|mass| DMat3::from_cols_array_2d(&mass.inertia));
-        Ok((original.volume > 0.0).then(|| MassChange {
-            part: names[part].0.to_owned(),
-            volume_change: simplified.volume / original.volume - 1.0,
-            centre_shift: DVec3::from(original.centre).distance(simplified.centre.into()),
-            inertia_change: norm(after - before) / norm(before),
-            original,
-            simplified,
-        }))
+    let weigher = Weigher {
+        archive,
+        uses: archive.tree.part_uses(archive.catalogue.parts.len()),
+        pool: Pool::new(settings),
+        settings,
     };
     let variants = choice.variants.par_iter().zip(gauges(archive, choice)?);
     settings.in_jobs(choice.variants.len(), || {
-        variants.map(change).filter_map(Result::transpose).collect()
+        variants
+            .map(|(&(part, removed), gauges)| weigher.change(part, removed, &gauges))
+            .filter_map(Result::transpose)
+            .collect()
     })?
+}
+
+struct Weigher<'a> {
+    archive: &'a Archive,
+    /// Each part's name and number of instances.
+    uses: Vec<(&'a str, i64)>,
+    pool: Pool,
+    settings: &'a Settings,
+}
+
+impl Weigher<'_> {
+    fn change(
+        &self,
+        part: usize,
+        removed: usize,
+        gauges: &Gauges,
+    ) -> Result<Option<MassChange>, Error> {
+        let finest = self.archive.missing(part);
+        let original = self.weigh(part, finest, &Gauges::default())?;
+        let simplified = if removed == finest {
+            original.clone()
+        } else {
+            self.weigh(part, removed, gauges)?
+        };
+        let has_volume = original.volume > 0.0;
+        if !has_volume {
+            return Ok(None);
+        }
+        let (name, _) = self.uses[part];
+        let before = DMat3::from_cols_array_2d(&original.inertia);
+        let after = DMat3::from_cols_array_2d(&simplified.inertia);
+        Ok(Some(MassChange {
+            part: name.to_owned(),
+            volume_change: simplified.volume / original.volume - 1.0,
+            centre_shift: DVec3::from(original.centre).distance(simplified.centre.into()),
+            inertia_change: frobenius_norm(after - before) / frobenius_norm(before),
+            original,
+            simplified,
+        }))
+    }
+
+    fn weigh(&self, part: usize, removed: usize, gauges: &Gauges) -> Result<Mass, Error> {
+        let body = self.archive.body(part, removed)?;
+        let quality = Quality {
+            diagonal: self.archive.catalogue.parts[part].quality.diagonal / MESH_REFINEMENT,
+        };
+        let mut thinned = Moments::ZERO;
+        add_sheets(&mut thinned, &body, gauges, quality);
+        add_beams(&mut thinned, &body, gauges, quality);
+
+        let (name, _) = self.uses[part];
+        let weighed = self.pool.execute(Weigh(body), self.settings.part_timeout);
+        let solids = weighed.map_err(|error| {
+            error.into_error(|cause| {
+                self.archive
+                    .fault(format!("'{name}' cannot be weighed: {cause}"))
+            })
+        })?;
+        let mut total = Moments::ZERO;
+        for solid in solids {
+            let spread = DMat3::IDENTITY * (trace(solid.inertia) / 2.0) - solid.inertia;
+            total += Moments::of_piece(solid.volume, solid.centre, spread);
+        }
+        total += thinned;
+        Ok(total.mass())
+    }
+}
+
+fn add_sheets(total: &mut Moments, body: &Body, gauges: &Gauges, quality: Quality) {
+    if gauges.sheets.is_empty() {
+        return;
+    }
+    for (&face, mesh) in &BodyMesh::new(body, quality).faces {
+        let Some(shell) = gauges.shell(body, face) else {
+            continue;
+        };
+        for corners in mesh.corners() {
+            *total += Moments::of_prism(corners, shell.thickness, shell.offset);
+        }
+    }
+}
+
+fn add_beams(total: &mut Moments, body: &Body, gauges: &Gauges, quality: Quality) {
+    for (&edge, section) in &gauges.sections {
+        if !body.edges.contains_key(&edge) {
+            continue;
+        }
+        let points = Polyline::of(body, edge, quality).points;
+        for &[start, end] in points.array_windows() {
+            let length = start.distance(end);
+            let along = (end - start).normalize_or(DVec3::X);
+            // The section's axis is given where the beam starts, and the beam may bend.
+            let axis = section
+                .axis
+                .reject_from_normalized(along)
+                .normalize_or(along.any_orthonormal_vector());
+            let [greater, lesser] = section.moments;
+            let across = square(along.cross(axis)) * greater + square(axis) * lesser;
+            let lengthwise = square(end - start) * (section.area / VARIANCE_DIVISOR);
+            let spread = (lengthwise + across) * length;
+            *total += Moments::of_piece(length * section.area, start.midpoint(end), spread);
+        }
+    }
+}
+
+/// The integrals of 1, x and x xᵀ over a volume.
+#[derive(Clone, Copy)]
+struct Moments {
+    volume: f64,
+    first: DVec3,
+    second: DMat3,
+}
+
+impl AddAssign for Moments {
+    fn add_assign(&mut self, other: Self) {
+        self.volume += other.volume;
+        self.first += other.first;
+        self.second += other.second;
+    }
+}
+
+impl Moments {
+    const ZERO: Self = Self {
+        volume: 0.0,
+        first: DVec3::ZERO,
+        second: DMat3::ZERO,
+    };
+
+    /// `spread` is the integral of x xᵀ about the piece's centre.
+    fn of_piece(volume: f64, centre: DVec3, spread: DMat3) -> Self {
+        Self {
+            volume,
+            first: centre * volume,
+            second: spread + square(centre) * volume,
+        }
+    }
+
+    /// A triangle with a thickness, whose middle lies `offset` along the triangle's normal.
+    fn of_prism(corners: [DVec3; 3], thickness: f64, offset: f64) -> Self {
+        let [a, b, c] = corners;
+        let centre = (a + b + c) / 3.0;
+        let double_area = (b - a).cross(c - a);
+        let volume = double_area.length() / 2.0 * thickness;
+        let normal = double_area.normalize_or_zero();
+        let in_plane: DMat3 = corners.map(|corner| square(corner - centre)).iter().sum();
+        let spread = (in_plane + square(normal * thickness)) * (volume / VARIANCE_DIVISOR);
+        Self::of_piece(volume, centre + normal * offset, spread)
+    }
+
+    fn mass(self) -> Mass {
+        let centre = self.first / self.volume;
+        let spread = self.second - square(centre) * self.volume;
+        Mass {
+            volume: self.volume,
+            centre: centre.into(),
+            inertia: (DMat3::IDENTITY * trace(spread) - spread).to_cols_array_2d(),
+        }
+    }
+}
+
+fn trace(matrix: DMat3) -> f64 {
+    matrix.x_axis.x + matrix.y_axis.y + matrix.z_axis.z
+}
+
+fn frobenius_norm(matrix: DMat3) -> f64 {
+    trace(matrix * matrix.transpose()).sqrt()
+}
+
+/// The job that has the kernel weigh each solid of a body.
+#[derive(Serialize, Deserialize)]
+struct Weigh(Body);
+
+#[derive(Serialize, Deserialize)]
+struct WeighedSolid {
+    volume: f64,
+    centre: DVec3,
+    /// The tensor of inertia about the centre.
+    inertia: DMat3,
+}
+
+inventory::submit!(JobKind::of::<Weigh>());
+
+impl Job for Weigh {
+    const TAG: u8 = 6;
+    type Output = Vec<WeighedSolid>;
+    type Failure = brepress_kernel::Error;
+
+    fn run(self) -> Result<Self::Output, Self::Failure> {
+        let Self(body) = self;
+        let mut solids = Vec::new();
+        for solid in body.to_shape()?.inertias()? {
+            solids.push(WeighedSolid {
+                volume: solid.volume,
+                centre: solid.centre.into(),
+                inertia: DMat3::from_cols_array(&solid.tensor),
+            });
+        }
+        Ok(solids)
+    }
 }

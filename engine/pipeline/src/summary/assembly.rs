@@ -1,14 +1,15 @@
 //! What a build found out about how instances bear on each other.
 
+use brepress_features::recognize::Kind;
 use serde::Serialize;
 
-use brepress_features::recognize::Kind;
-
-/// Each list is filled only if the rules of the build asked for it. None is stored in a `.mra` file.
+/// Each list is filled only if the rules of the build asked for it. None is stored in a `.mra`
+/// file.
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct AssemblyReport {
-    /// How many parts were simplified. The others were equal to one of those, or came from the cache.
+    /// How many parts were simplified. The others were equal to one of those, or came from the
+    /// cache.
     pub simplified_parts: usize,
     /// The instances that mate, with `keep-mating`.
     pub contacts: Vec<Contact>,

@@ -1,10 +1,9 @@
 //! What came of putting features back on an edited part.
 
+use brepress_features::recognize::Kind;
 use serde::Serialize;
 
-use brepress_features::recognize::Kind;
-
-/// The outcome of [`Model::restore`](crate::Model::restore).
+/// The outcome of `Model::restore`.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Restoration {
@@ -24,7 +23,7 @@ pub struct Skipped {
     pub part: String,
     /// How many of its pattern are not back.
     pub count: u32,
-    /// As in [`Feature::size`](super::Feature::size).
+    /// As in [`Feature::size`](crate::summary::feature_list::Feature::size).
     pub size: f64,
     /// The faces of its whole pattern in the source file.
     pub step_faces: Vec<u32>,

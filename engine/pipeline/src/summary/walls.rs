@@ -1,8 +1,14 @@
 //! What an analyst needs to know of a thinned solid.
 
-use serde::Serialize;
+use std::ops::Range;
 
 use brepress_features::reduce::{Recipe, Record};
+use serde::Serialize;
+
+/// A sheet is in the middle of its wall if its offset is under this share of the thickness.
+const MIDDLE_SHARE: f64 = 0.05;
+/// It is on a face of its wall if the offset is half of the thickness, to within a hundredth.
+const FACE_SHARES: Range<f64> = 0.49..0.51;
 
 /// One face of a mid-surface.
 #[derive(Clone, Debug, Serialize)]
@@ -34,29 +40,47 @@ pub struct Beam {
     pub axis: [f64; 3],
 }
 
-pub(super) fn walls(record: &Record) -> (Vec<Sheet>, Vec<Beam>) {
-    let (mut all, mut beams) = (Vec::new(), Vec::new());
+/// The faces of the mid-surfaces that a removal makes.
+pub(super) fn sheets(record: &Record) -> Vec<Sheet> {
+    let mut all = Vec::new();
     for recipe in &record.recipes {
-        match recipe {
-            Recipe::Wall { sheets, .. } => all.extend(sheets.iter().map(|sheet| Sheet {
-                thickness: sheet.thickness,
-                side: match (sheet.offset / sheet.thickness).abs() {
-                    ..0.05 => "middle",
-                    0.49..0.51 => "face",
-                    _ => "offset",
-                },
-                offset: sheet.offset,
-                area: sheet.area,
-                point: sheet.point.into(),
-                normal: sheet.normal.into(),
-            })),
-            Recipe::Beam { section, .. } => beams.push(Beam {
+        let Recipe::Wall { sheets, .. } = recipe else {
+            continue;
+        };
+        all.extend(sheets.iter().map(|sheet| Sheet {
+            thickness: sheet.thickness,
+            side: side_name(sheet.offset, sheet.thickness),
+            offset: sheet.offset,
+            area: sheet.area,
+            point: sheet.point.into(),
+            normal: sheet.normal.into(),
+        }));
+    }
+    all
+}
+
+/// The sections of the centre lines that a removal makes.
+pub(super) fn beams(record: &Record) -> Vec<Beam> {
+    let mut all = Vec::new();
+    for recipe in &record.recipes {
+        if let Recipe::Beam { section, .. } = recipe {
+            all.push(Beam {
                 area: section.area,
                 moments: section.moments,
                 axis: section.axis.into(),
-            }),
-            Recipe::Sheet { .. } | Recipe::Blend { .. } => {}
+            });
         }
     }
-    (all, beams)
+    all
+}
+
+fn side_name(offset: f64, thickness: f64) -> &'static str {
+    let share = (offset / thickness).abs();
+    if share < MIDDLE_SHARE {
+        "middle"
+    } else if FACE_SHARES.contains(&share) {
+        "face"
+    } else {
+        "offset"
+    }
 }
