@@ -3,9 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-use serde::{Deserialize, Serialize};
-
 use brepress_base::error::Error;
+use serde::{Deserialize, Serialize};
 
 /// What a feature is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -43,17 +42,23 @@ impl Kind {
         Self::Envelope,
     ];
 
-    fn names(self) -> [&'static str; 2] {
+    /// The name that flags, rules files and reports use.
+    pub(crate) fn name(self) -> &'static str {
         match self {
-            Self::Fillet => ["fillet", "WR-Fillet"],
-            Self::Chamfer => ["chamfer", "WR-Chamfer"],
-            Self::Hole => ["hole", "WR-Hole"],
-            Self::Concave => ["concave", "WR-Concave"],
-            Self::Boss => ["boss", "SO-Boss"],
-            Self::Rib => ["rib", "SO-Rib"],
-            Self::Wall => ["wall", "TH-Base"],
-            Self::Envelope => ["envelope", "Envelope"],
+            Self::Fillet => "fillet",
+            Self::Chamfer => "chamfer",
+            Self::Hole => "hole",
+            Self::Concave => "concave",
+            Self::Boss => "boss",
+            Self::Rib => "rib",
+            Self::Wall => "wall",
+            Self::Envelope => "envelope",
         }
+    }
+
+    /// The names of all kinds.
+    pub(crate) fn all_names() -> Vec<&'static str> {
+        Self::ALL.iter().map(|kind| kind.name()).collect()
     }
 
     /// Whether it stands in for a whole solid, and not for some of its faces.
@@ -63,13 +68,22 @@ impl Kind {
 
     /// The name with the way of removal: wrap-around (WR), smooth-out (SO) or thinning (TH).
     pub fn label(self) -> &'static str {
-        self.names()[1]
+        match self {
+            Self::Fillet => "WR-Fillet",
+            Self::Chamfer => "WR-Chamfer",
+            Self::Hole => "WR-Hole",
+            Self::Concave => "WR-Concave",
+            Self::Boss => "SO-Boss",
+            Self::Rib => "SO-Rib",
+            Self::Wall => "TH-Base",
+            Self::Envelope => "Envelope",
+        }
     }
 }
 
 impl fmt::Display for Kind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.names()[0])
+        f.pad(self.name())
     }
 }
 
@@ -78,14 +92,15 @@ impl FromStr for Kind {
 
     fn from_str(text: &str) -> Result<Self, Error> {
         let typed = text.trim().to_lowercase();
-        let spelled =
-            |kind: &Self| matches!(typed.strip_prefix(kind.names()[0]), Some("" | "s" | "es"));
-        Self::ALL.iter().copied().find(spelled).ok_or_else(|| {
-            let names: Vec<_> = Self::ALL.iter().map(|kind| kind.names()[0]).collect();
-            Error::Request(format!(
-                "'{text}' is not a feature kind: choose from {}",
-                names.join(", ")
-            ))
-        })
+        for &kind in Self::ALL {
+            // Plurals count too, as in "holes" and "bosses".
+            if matches!(typed.strip_prefix(kind.name()), Some("" | "s" | "es")) {
+                return Ok(kind);
+            }
+        }
+        let names = Self::all_names().join(", ");
+        Err(Error::Request(format!(
+            "'{text}' is not a feature kind: choose from {names}"
+        )))
     }
 }

@@ -1,12 +1,25 @@
 //! Finding features. Everything here reads a body and changes nothing.
 //!
-//! Rules use ratios and angles only, so they hold when a part is moved, turned or scaled.
+//! A [`Survey`] measures one solid once, and each recogniser then proposes [`Candidate`]s from it.
+//! Candidates may overlap, and only an attempt at removal shows whether one can go. The tests use
+//! ratios and angles only, so they hold when a part is moved, turned or scaled.
+//!
+//! | Module | Finds |
+//! |---|---|
+//! | `inner_loop` | Holes, pockets and bosses that are bounded by inner loops of other faces |
+//! | `depression` | Slots, steps, grooves, and holes that cross edges |
+//! | `void` | Closed voids |
+//! | `protrusion` | Ribs, and bosses that stand on several faces |
+//! | `lettering` | Text, by grouping what the modules above have found |
+//! | `blend`, `chamfer` | Fillets and chamfers, which `network` joins into features |
+//! | `wall`, `beam` | Thin walls and long members, for thinning |
 
 mod beam;
 mod blend;
+mod candidate;
 mod chamfer;
 mod depression;
-mod hanging;
+mod inner_loop;
 mod kind;
 mod lettering;
 mod network;
@@ -17,78 +30,42 @@ mod wall;
 
 use std::collections::BTreeSet;
 
-pub use beam::{Beam, Section, beam};
-pub use kind::Kind;
-pub use survey::{Survey, span};
-pub use wall::{Pair, face_pairs};
+pub use self::beam::Section;
+pub(crate) use self::beam::{Beam, beam};
+pub(crate) use self::candidate::{Candidate, Faces, Ribbon};
+pub use self::kind::Kind;
+pub(crate) use self::survey::{Survey, span};
+pub(crate) use self::wall::{Pair, face_pairs};
 
-use brepress_brep::{EdgeId, FaceId};
-
-pub type Faces = BTreeSet<FaceId>;
-
-/// A strip that stands in place of a sharp edge: a fillet or a chamfer.
-#[derive(Clone, Debug)]
-pub struct Ribbon {
-    pub faces: Faces,
-    /// The spring edges along each of its two sides.
-    pub rails: [Vec<EdgeId>; 2],
-    /// A fillet's radius, or a chamfer's width.
-    pub size: f64,
-}
-
-/// Faces that look like a feature. Whether they can be removed is not known yet.
-#[derive(Clone, Debug)]
-pub struct Candidate {
-    pub kind: Kind,
-    pub faces: Faces,
-    /// What size limits apply to: that of its ribbons, the width of a hole, or else its longest span.
-    pub size: f64,
-    pub area: f64,
-    /// Candidates are tried from low to high. It is the area, unless something lies on this one.
-    pub rank: f64,
-    /// What it encloses, where that is known beforehand. Negative for a depression.
-    pub volume: Option<f64>,
-    pub ribbons: Vec<Ribbon>,
-    /// Smaller pieces to try, if it cannot go as a whole.
-    pub pieces: Vec<Candidate>,
-}
-
-impl Candidate {
-    fn new(survey: &Survey, kind: Kind, faces: Faces, size: f64) -> Self {
-        let area = survey.area_of(&faces);
-        Self {
-            kind,
-            faces,
-            size,
-            area,
-            rank: area,
-            volume: None,
-            ribbons: Vec::new(),
-            pieces: Vec::new(),
-        }
-    }
-}
+/// The kinds that add or take away a volume. They are found together, since the same faces can
+/// turn out to be any of them.
+const VOLUMETRIC_KINDS: [Kind; 4] = [Kind::Hole, Kind::Concave, Kind::Boss, Kind::Rib];
 
 /// The candidates of the given kinds. They may overlap.
-pub fn recognize(survey: &Survey, kinds: &[Kind]) -> Vec<Candidate> {
-    let wanted = |any: &[Kind]| any.iter().any(|kind| kinds.contains(kind));
+pub(crate) fn recognize(survey: &Survey, kinds: &[Kind]) -> Vec<Candidate> {
     let mut found = Vec::new();
-    if wanted(&[Kind::Hole, Kind::Concave, Kind::Boss, Kind::Rib]) {
-        found.extend(hanging::find(survey));
-        let regions = hanging::adopt_steps(survey, &mut found, depression::find(survey));
-        found.extend(void::find(survey));
-        found.extend(regions);
-        found.extend(protrusion::find(survey));
-        let mut seen = BTreeSet::new();
-        found.retain(|candidate| seen.insert(candidate.faces.clone()));
-        found = lettering::gather(survey, found);
+    if VOLUMETRIC_KINDS.iter().any(|kind| kinds.contains(kind)) {
+        found.extend(volumetric_candidates(survey));
     }
-    if wanted(&[Kind::Fillet]) {
+    if kinds.contains(&Kind::Fillet) {
         found.extend(blend::find(survey));
     }
-    if wanted(&[Kind::Chamfer]) {
+    if kinds.contains(&Kind::Chamfer) {
         found.extend(chamfer::find(survey));
     }
     found.retain(|candidate| kinds.contains(&candidate.kind));
     found
+}
+
+fn volumetric_candidates(survey: &Survey) -> Vec<Candidate> {
+    let mut found = inner_loop::find(survey);
+    let depressions = inner_loop::adopt_steps(survey, &mut found, depression::find(survey));
+    found.extend(void::find(survey));
+    found.extend(depressions);
+    found.extend(protrusion::find(survey));
+
+    // Several recognisers can find the same faces. The first one decides what they are.
+    let mut seen = BTreeSet::new();
+    found.retain(|candidate| seen.insert(candidate.faces.clone()));
+    lettering::gather(survey, found)
 }

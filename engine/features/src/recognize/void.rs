@@ -2,23 +2,28 @@
 
 use std::collections::BTreeMap;
 
-use super::{Candidate, Faces, Kind, Survey, span};
+use crate::recognize::candidate::{Candidate, Faces};
+use crate::recognize::kind::Kind;
+use crate::recognize::survey::{Survey, span};
 
 pub(super) fn find(survey: &Survey) -> Vec<Candidate> {
     let mut shells: BTreeMap<_, Faces> = BTreeMap::new();
     for &face in &survey.faces {
-        shells
-            .entry(survey.graph[face].shell)
-            .or_default()
-            .insert(face);
+        let shell = survey.graph[face].shell;
+        shells.entry(shell).or_default().insert(face);
     }
+    // A single shell is the outside of the solid.
     if shells.len() < 2 {
         return Vec::new();
     }
-    let void = |faces: Faces| {
-        let points = survey.points(&faces);
-        let hollow = survey.volume_of(&faces, *points.first()?) < 0.0;
-        hollow.then(|| Candidate::new(survey, Kind::Concave, faces, span(&points)))
-    };
-    shells.into_values().filter_map(void).collect()
+    shells
+        .into_values()
+        .filter_map(|faces| as_void(survey, faces))
+        .collect()
+}
+
+fn as_void(survey: &Survey, shell: Faces) -> Option<Candidate> {
+    let points = survey.points(&shell);
+    let looks_inwards = survey.volume_of(&shell, *points.first()?) < 0.0;
+    looks_inwards.then(|| Candidate::new(survey, Kind::Concave, shell, span(&points)))
 }
