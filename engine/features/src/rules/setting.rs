@@ -1,12 +1,12 @@
 //! One option with its value. Flags and rules files spell them alike, and both are read here.
 
+use brepress_base::units::parse_length;
 use serde::{Deserialize, Serialize};
 
-use super::{Interference, Order, Rules, WallSide, Way, Wrap};
 use crate::recognize::Kind;
-use brepress_base::error::Error;
-use brepress_base::error::suggestion;
-use brepress_base::units::parse_length;
+use crate::rules::Rules;
+use crate::rules::choices::{Interference, Order, WallSide, Way, Wrap};
+use crate::rules::error::SettingError;
 
 /// The options that can differ from part to part.
 pub(super) const PART_KEYS: &[&str] = &[
@@ -23,7 +23,7 @@ pub(super) const PART_KEYS: &[&str] = &[
 ];
 
 /// The options that are for the whole assembly.
-pub(super) const WHOLE_KEYS: &[&str] = &[
+pub(super) const ASSEMBLY_KEYS: &[&str] = &[
     "order",
     "preset",
     "size",
@@ -32,7 +32,11 @@ pub(super) const WHOLE_KEYS: &[&str] = &[
     "drop-smaller-than",
 ];
 
-/// In elements. A smaller blend is about one element wide, and a smaller hole has at most six around it.
+/// The option whose value sets another option for some parts.
+const FOR_PART: &str = "for-part";
+
+/// The size limits of the `fea` preset, in elements. A smaller blend is about one element wide, and
+/// a smaller hole has at most six around it.
 const FEA_LIMITS: [(Kind, f64); 6] = [
     (Kind::Fillet, 1.0),
     (Kind::Chamfer, 1.0),
@@ -56,7 +60,9 @@ const INTERFERENCES: &[(&str, Interference)] = &[
     ("avoid", Interference::Avoid),
 ];
 const ORDERS: &[(&str, Order)] = &[("area", Order::Area), ("error", Order::Error)];
+const PRESETS: &[(&str, Setting)] = &[("fea", Setting::FeaPreset)];
 
+/// An option with its value. Lengths are in millimetres.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) enum Setting {
     Remove(Vec<Kind>),
@@ -64,6 +70,7 @@ pub(super) enum Setting {
     MaxSize(Option<Kind>, Option<f64>),
     Search(Vec<Kind>),
     Wrap(Wrap),
+    /// For the feature that has the face with this STEP number.
     Feature(u32, Way),
     EnvelopeError(f64),
     MaxThickness(f64),
@@ -78,59 +85,73 @@ pub(super) enum Setting {
     DropSmallerThan(f64),
 }
 
+/// A setting, and the parts that it is for.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Entry {
+    pub setting: Setting,
+    /// A glob over part names. `None` is every part.
+    pub parts: Option<String>,
+    /// Its place in a rules file, as the start of a message. It is empty for a flag.
+    pub origin: String,
+}
+
+impl Entry {
+    pub fn for_all(setting: Setting) -> Self {
+        Self {
+            setting,
+            parts: None,
+            origin: String::new(),
+        }
+    }
+
+    /// Reads a flag's name and value.
+    pub fn parse(option: &str, value: &str) -> Result<Self, SettingError> {
+        if option != FOR_PART {
+            return Setting::parse(option, value).map(Self::for_all);
+        }
+        // Part names may hold colons, and values never do.
+        if let Some((glob, assignment)) = value.rsplit_once(':')
+            && let Some((key, value)) = assignment.split_once('=')
+        {
+            check_key(key.trim(), PART_KEYS)?;
+            return Ok(Self {
+                setting: Setting::parse(key.trim(), value)?,
+                parts: Some(glob.to_owned()),
+                origin: String::new(),
+            });
+        }
+        Err(SettingError::NotPartOption(value.to_owned()))
+    }
+}
+
 impl Setting {
-    pub fn parse(key: &str, value: &str) -> Result<Self, String> {
-        let pair = value.split_once('=');
+    pub fn parse(key: &str, value: &str) -> Result<Self, SettingError> {
         Ok(match key {
-            "remove" => Self::Remove(kinds(value)?),
-            "search" => Self::Search(kinds(value)?),
-            "max-size" => {
-                let (name, limit) = pair.unwrap_or(("all", value));
-                let kind = (!is_word(name, "all")).then(|| kind(name)).transpose()?;
-                Self::MaxSize(
-                    kind,
-                    (!is_word(limit, "none"))
-                        .then(|| length(limit))
-                        .transpose()?,
-                )
-            }
+            "remove" => Self::Remove(parse_kinds(value)?),
+            "search" => Self::Search(parse_kinds(value)?),
+            "max-size" => parse_max_size(value)?,
             "wrap" => Self::Wrap(choice(value, WRAPS)?),
-            "feature" => {
-                let (face, way) =
-                    pair.ok_or_else(|| format!("'{value}' is not FACE=WAY, such as 412=keep"))?;
-                let number = face.trim().trim_start_matches('#').parse().map_err(|_| {
-                    format!(
-                        "'{face}' is not a STEP face number, such as the 412 of #412 in 'brepress features'"
-                    )
-                })?;
-                Self::Feature(number, choice(way, WAYS)?)
+            "feature" => parse_feature(value)?,
+            "envelope-error" => {
+                Self::EnvelopeError(positive_length(value, SettingError::ZeroEnvelopeError)?)
             }
-            "envelope-error" => match length(value)? {
-                error if error > 0.0 => Self::EnvelopeError(error),
-                _ => return Err("an envelope needs an error above 0".into()),
-            },
-            "max-thickness" => match length(value)? {
-                thickness if thickness > 0.0 => Self::MaxThickness(thickness),
-                _ => return Err("a wall needs a thickness above 0".into()),
-            },
+            "max-thickness" => {
+                Self::MaxThickness(positive_length(value, SettingError::ZeroThickness)?)
+            }
             "wall-side" => Self::WallSide(choice(value, SIDES)?),
             "beams" => Self::Beams(choice(value, SWITCH)?),
             "order" => Self::Order(choice(value, ORDERS)?),
-            "preset" => choice(value, &[("fea", ())]).map(|()| Self::FeaPreset)?,
-            "size" => match length(value)? {
-                size if size > 0.0 => Self::ElementSize(size),
-                _ => return Err("elements need a size above 0".into()),
-            },
+            "preset" => choice(value, PRESETS)?,
+            "size" => Self::ElementSize(positive_length(value, SettingError::ZeroElementSize)?),
             "keep-mating" => Self::KeepMating(choice(value, SWITCH)?),
             "interference" => Self::Interference(choice(value, INTERFERENCES)?),
             "drop-hidden" => Self::DropHidden(choice(value, SWITCH)?),
             "drop-smaller-than" => Self::DropSmallerThan(length(value)?),
             _ => {
-                return Err(unknown(
-                    "a key",
-                    key,
-                    &[PART_KEYS, WHOLE_KEYS, &["for-part"]].concat(),
-                ));
+                return Err(SettingError::UnknownKey {
+                    typed: key.to_owned(),
+                    known: [PART_KEYS, ASSEMBLY_KEYS, &[FOR_PART]].concat(),
+                });
             }
         })
     }
@@ -139,30 +160,22 @@ impl Setting {
         match *self {
             Self::Remove(ref kinds) => rules.kinds.clone_from(kinds),
             Self::Search(ref kinds) => rules.search.clone_from(kinds),
-            Self::MaxSize(kind, limit) => {
-                for &each in Kind::ALL
-                    .iter()
-                    .filter(|&&each| kind.is_none_or(|kind| kind == each))
-                {
-                    rules.max_sizes.remove(&each);
-                    rules.max_sizes.extend(limit.map(|limit| (each, limit)));
+            Self::MaxSize(Some(kind), limit) => set_max_size(rules, kind, limit),
+            Self::MaxSize(None, limit) => {
+                for &kind in Kind::ALL {
+                    set_max_size(rules, kind, limit);
                 }
             }
             Self::Wrap(wrap) => rules.wrap = wrap,
-            Self::Feature(face, way) => rules.ways.extend([(face, way)]),
+            Self::Feature(face, way) => {
+                rules.ways.insert(face, way);
+            }
             Self::EnvelopeError(error) => rules.envelope_error = Some(error),
             Self::MaxThickness(thickness) => rules.max_thickness = Some(thickness),
             Self::WallSide(side) => rules.wall_side = side,
             Self::Beams(beams) => rules.beams = beams,
             Self::Order(order) => rules.order = order,
-            Self::FeaPreset => {
-                (rules.keep_mating, rules.interference) = (true, Interference::Avoid);
-                let limits = rules
-                    .element_size
-                    .into_iter()
-                    .flat_map(|size| FEA_LIMITS.map(|(kind, elements)| (kind, elements * size)));
-                rules.max_sizes.extend(limits);
-            }
+            Self::FeaPreset => apply_fea_preset(rules),
             Self::ElementSize(size) => rules.element_size = Some(size),
             Self::KeepMating(keep) => rules.keep_mating = keep,
             Self::Interference(what) => rules.interference = what,
@@ -172,68 +185,110 @@ impl Setting {
     }
 }
 
-pub(super) fn check_key(key: &str, known: &[&str]) -> Result<(), String> {
-    match key {
-        _ if known.contains(&key) => Ok(()),
-        _ if WHOLE_KEYS.contains(&key) => Err(format!(
-            "'{key}' is for the whole assembly, and cannot be set for a part"
-        )),
-        _ => Err(unknown("a key", key, known)),
+fn set_max_size(rules: &mut Rules, kind: Kind, limit: Option<f64>) {
+    match limit {
+        Some(limit) => rules.max_sizes.insert(kind, limit),
+        None => rules.max_sizes.remove(&kind),
+    };
+}
+
+fn apply_fea_preset(rules: &mut Rules) {
+    rules.keep_mating = true;
+    rules.interference = Interference::Avoid;
+    // The default size follows the model, so `Rules::for_parts` applies the preset again with it.
+    if let Some(element_size) = rules.element_size {
+        for (kind, elements) in FEA_LIMITS {
+            rules.max_sizes.insert(kind, elements * element_size);
+        }
     }
 }
 
-fn unknown(what: &str, typed: &str, known: &[&str]) -> String {
-    let hint = suggestion(typed.trim(), known.iter().copied());
-    let hint = if hint.is_empty() {
-        format!(": choose from {}", known.join(", "))
+/// Checks that a key is among those that may stand where it does.
+pub(super) fn check_key(key: &str, known: &[&'static str]) -> Result<(), SettingError> {
+    if known.contains(&key) {
+        Ok(())
+    } else if ASSEMBLY_KEYS.contains(&key) {
+        Err(SettingError::NotForPart(key.to_owned()))
     } else {
-        hint
+        Err(SettingError::UnknownKey {
+            typed: key.to_owned(),
+            known: known.to_vec(),
+        })
+    }
+}
+
+/// Reads `6mm`, `hole=6mm` or `hole=none`.
+fn parse_max_size(value: &str) -> Result<Setting, SettingError> {
+    let (name, limit) = value.split_once('=').unwrap_or(("all", value));
+    let kind = if is_word(name, "all") {
+        None
+    } else {
+        Some(parse_kind(name)?)
     };
-    format!("'{typed}' is not {what}{hint}")
+    let limit = if is_word(limit, "none") {
+        None
+    } else {
+        Some(length(limit)?)
+    };
+    Ok(Setting::MaxSize(kind, limit))
+}
+
+/// Reads `412=keep` or `#412=keep`.
+fn parse_feature(value: &str) -> Result<Setting, SettingError> {
+    let Some((face, way)) = value.split_once('=') else {
+        return Err(SettingError::NotFaceAndWay(value.to_owned()));
+    };
+    let Ok(number) = face.trim().trim_start_matches('#').parse() else {
+        return Err(SettingError::NotFaceNumber(face.to_owned()));
+    };
+    Ok(Setting::Feature(number, choice(way, WAYS)?))
+}
+
+/// Reads a list with commas, in which `all` stands for every kind and `none` for nothing.
+pub(super) fn parse_kinds(list: &str) -> Result<Vec<Kind>, SettingError> {
+    let mut kinds = Vec::new();
+    for name in list.split(',') {
+        if is_word(name, "all") {
+            kinds.extend_from_slice(Kind::ALL);
+        } else if !is_word(name, "none") {
+            kinds.push(parse_kind(name)?);
+        }
+    }
+    Ok(kinds)
+}
+
+fn parse_kind(text: &str) -> Result<Kind, SettingError> {
+    text.parse().map_err(|_| SettingError::UnknownKind {
+        typed: text.to_owned(),
+        known: Kind::all_names(),
+    })
 }
 
 fn is_word(text: &str, word: &str) -> bool {
     text.trim().eq_ignore_ascii_case(word)
 }
 
-fn choice<T: Copy>(text: &str, choices: &[(&str, T)]) -> Result<T, String> {
-    let found = choices
-        .iter()
-        .find(|(word, _)| is_word(text, word))
-        .map(|(_, choice)| *choice);
-    found.ok_or_else(|| {
-        unknown(
-            "a choice",
-            text,
-            &choices.iter().map(|(word, _)| *word).collect::<Vec<_>>(),
-        )
-    })
-}
-
-fn length(text: &str) -> Result<f64, String> {
-    parse_length(text).map_err(|error| error.to_string())
-}
-
-fn kind(text: &str) -> Result<Kind, String> {
-    let parsed: Result<Kind, Error> = text.parse();
-    parsed.map_err(|_| {
-        let names: Vec<_> = Kind::ALL.iter().map(Kind::to_string).collect();
-        unknown(
-            "a feature kind",
-            text,
-            &names.iter().map(String::as_str).collect::<Vec<_>>(),
-        )
-    })
-}
-
-pub(super) fn kinds(list: &str) -> Result<Vec<Kind>, String> {
-    let mut kinds = Vec::new();
-    for name in list.split(',').filter(|name| !is_word(name, "none")) {
-        kinds.extend(if is_word(name, "all") {
-            Kind::ALL.to_vec()
-        } else {
-            vec![kind(name)?]
-        });
+fn choice<T: Clone>(text: &str, choices: &[(&'static str, T)]) -> Result<T, SettingError> {
+    for (word, choice) in choices {
+        if is_word(text, word) {
+            return Ok(choice.clone());
+        }
     }
-    Ok(kinds)
+    Err(SettingError::UnknownChoice {
+        typed: text.to_owned(),
+        known: choices.iter().map(|&(word, _)| word).collect(),
+    })
+}
+
+fn length(text: &str) -> Result<f64, SettingError> {
+    parse_length(text).map_err(SettingError::NotLength)
+}
+
+fn positive_length(text: &str, if_zero: SettingError) -> Result<f64, SettingError> {
+    let length = length(text)?;
+    if length > 0.0 {
+        Ok(length)
+    } else {
+        Err(if_zero)
+    }
 }
