@@ -1,22 +1,18 @@
 //! Putting features back: exactly, or on an edited body.
+//!
+//! [`recover`] undoes removals on the stored body, by table edits that cannot fail. [`restore`]
+//! puts features on a body that was exported, edited in another program and read again, which keeps
+//! none of the stored ids.
 
-mod compare;
+mod add_features;
+mod boundary;
 mod difference;
 mod edits;
+mod level;
 mod operators;
 mod restore;
+mod stored;
 
-pub use operators::thicken;
-pub use restore::{Restored, Stored, restore};
-
-use crate::reduce::Record;
-use brepress_brep::Body;
-
-/// Exact recovery: each record is a table edit. They must come last removed first, and leave a set of
-/// removals that is closed under dependence. `None` means that they do not belong to this body.
-pub fn recover(mut body: Body, records: impl IntoIterator<Item = Record>) -> Option<Body> {
-    for record in records {
-        record.undo.apply(&mut body);
-    }
-    body.is_well_formed().then_some(body)
-}
+pub use self::operators::thicken;
+pub use self::restore::restore;
+pub use self::stored::{Restored, Stored, recover};
