@@ -1,228 +1,295 @@
-//! Lays one part over another: by their principal axes, and by their features where those leave a choice.
+//! Lays one part over another: by their principal axes, and by their features where those leave a
+//! choice.
+//!
+//! Centres and scales fix all but a turn, which may include a mirror. Few turns need to be tried:
+//!
+//! 1. Each axis goes to its counterpart, in either direction. Axes with like spreads may also
+//!    change places.
+//! 2. A part with an undecided axis is also spun about it: by even steps, and by the angles that
+//!    bring one of its features onto a like one.
+//! 3. The moments of the surfaces rate each turn. Among those near the best, the distances between
+//!    features decide.
+//!
+//! No turn is refined, so parts of quite different shapes are only roughly aligned.
 
 use std::f64::consts::TAU;
 
 use glam::{DAffine3, DMat3, DVec3};
-use rstar::RTree;
-use rstar::primitives::GeomWithData;
 
-use super::form::Form;
-use super::moments::misfit;
-use super::print::{Mark, PartPrint};
+use crate::descriptor::PartPrint;
+use crate::landmark::{Landmark, LandmarkTree, SAME_PLACE};
+use crate::shape::ShapeDescriptor;
 
-/// Axes may change places if their spreads fit this much worse than in order.
-const SWAP: f64 = 0.15;
-/// Turns about an undecided axis. They take in those of a square and a hexagon.
-const SPINS: usize = 12;
-/// So many features choose among the turns whose moments fit within `CONTENDS` of the best.
-const ANCHORS: usize = 12;
-const CONTENDS: f64 = 0.05;
+/// For each axis of the first part, the axis of the second that it goes to.
+type AxisOrder = [usize; 3];
+
+const SAME_ORDER: AxisOrder = [0, 1, 2];
+const ALL_ORDERS: [AxisOrder; 6] = [
+    SAME_ORDER,
+    [0, 2, 1],
+    [1, 0, 2],
+    [1, 2, 0],
+    [2, 0, 1],
+    [2, 1, 0],
+];
+/// Axes may change places if their spreads then fit at most this much worse.
+const MAX_SWAP_COST: f64 = 0.15;
+/// The even steps about an undecided axis. They take in the turns of a square and of a hexagon.
+const SPIN_STEPS: usize = 12;
+/// A spin also brings a feature onto each of this many that are most like it.
+const SPIN_PARTNERS: usize = 12;
+/// That feature is further than this from the axis, in units of the scale, so that it has an angle.
+const MIN_SPIN_RADIUS: f64 = 0.1;
+/// Features choose among the turns whose moments fit at most this much worse than the best.
+const CONTENDER_MARGIN: f64 = 0.05;
+/// At most this many features do so, taken evenly from the largest to the smallest.
+const MAX_WITNESSES: usize = 12;
 /// A feature counts as lost from this distance on, in units of the scale.
-const LOST: f64 = 0.3;
-/// And as in the same place within this one.
-pub(super) const SAME_PLACE: f64 = 0.003;
+const LOST_DISTANCE: f64 = 0.3;
+/// Two faces are alike if the roots of their areas differ by less, in units of the scale.
+const SAME_FACE_SIZE: f64 = SAME_PLACE / 2.0;
 
-/// From the first part's coordinates to the second's, with a change of scale.
 #[derive(Clone, Copy)]
-pub(super) struct Alignment {
+pub(crate) struct Alignment {
+    /// From the first part's coordinates to the second's, with a change of scale.
     pub map: DAffine3,
-    /// Of the moments of the parts as they are.
+    /// The misfit of the moments of the whole shapes.
     pub shape_misfit: f64,
-    /// With the features' misfit added.
+    /// What alignments are chosen by. It takes in the base shapes and the features too.
     pub misfit: f64,
 }
 
-/// The second part's features, by place. A fourth coordinate keeps the kinds apart.
-pub(super) struct MarkIndex {
-    tree: RTree<GeomWithData<[f64; 4], usize>>,
-    scale: f64,
-}
-
-impl MarkIndex {
-    pub fn new(marks: &[Mark], scale: f64) -> Self {
-        let entries = marks
-            .iter()
-            .enumerate()
-            .map(|(index, mark)| GeomWithData::new(Self::place(mark, mark.centre, scale), index));
-        Self {
-            tree: RTree::bulk_load(entries.collect()),
-            scale,
-        }
-    }
-
-    fn place(mark: &Mark, centre: DVec3, scale: f64) -> [f64; 4] {
-        (centre / scale)
-            .extend(100.0 * f64::from(mark.kind as u8))
-            .into()
-    }
-
-    /// Features of the same kind with their distances in units of the scale, nearest first.
-    pub fn near(&self, mark: &Mark, map: DAffine3) -> impl Iterator<Item = (usize, f64)> {
-        let place = Self::place(mark, map.transform_point3(mark.centre), self.scale);
-        let found = place
-            .iter()
-            .all(|number| number.is_finite())
-            .then(|| self.tree.nearest_neighbor_iter_with_distance_2(&place));
-        found
-            .into_iter()
-            .flatten()
-            .map(|(entry, square)| (entry.data, square.sqrt()))
-            .take_while(|&(_, distance)| distance < 50.0)
-    }
+impl Alignment {
+    /// It stands in where no turn could be rated.
+    const NONE: Self = Self {
+        map: DAffine3::IDENTITY,
+        shape_misfit: f64::INFINITY,
+        misfit: f64::INFINITY,
+    };
 }
 
 /// The best way without a mirror, and the best with one.
-pub(super) fn align(a: &PartPrint, b: &PartPrint, index: &MarkIndex) -> [Alignment; 2] {
-    let own = [0, 1].map(|form| a.forms[form].moments.seen_by(DMat3::IDENTITY));
-    let mut options = [Vec::new(), Vec::new()];
-    for (form, (from, to)) in a.forms.iter().zip(&b.forms).enumerate() {
-        for turn in turns([from, to], [&a.marks, &b.marks]) {
-            let map = laid_over(from, to, turn);
-            let shape_misfit = misfit(&own[1], &b.forms[1].moments.seen_by(turn));
-            let base_misfit = if form == 0 {
-                misfit(&own[0], &to.moments.seen_by(turn))
-            } else {
-                shape_misfit
+pub(crate) fn align(
+    first: &PartPrint,
+    second: &PartPrint,
+    second_features: &LandmarkTree,
+) -> [Alignment; 2] {
+    let base_moments = first.base().moments.along_directions(DMat3::IDENTITY);
+    let whole_moments = first.whole().moments.along_directions(DMat3::IDENTITY);
+    // The whole shapes must fit in any case. Where the base shapes set the frames, so must they.
+    let frames = [
+        (first.base(), second.base(), Some(&base_moments)),
+        (first.whole(), second.whole(), None),
+    ];
+
+    let mut plain = Vec::new();
+    let mut mirrored = Vec::new();
+    for (from, to, base_moments) in frames {
+        for turn in turns(from, to, &first.features, &second.features) {
+            let shape_misfit = whole_moments.misfit(&second.whole().moments.along_directions(turn));
+            let misfit = match base_moments {
+                Some(base) => {
+                    shape_misfit.midpoint(base.misfit(&to.moments.along_directions(turn)))
+                }
+                None => shape_misfit,
             };
-            options[usize::from(turn.determinant() < 0.0)].push(Alignment {
+            let map = overlay(from, to, turn);
+            let alignments = if is_mirror(turn) {
+                &mut mirrored
+            } else {
+                &mut plain
+            };
+            alignments.push(Alignment {
                 map,
                 shape_misfit,
-                misfit: shape_misfit.midpoint(base_misfit),
+                misfit,
             });
         }
     }
-    let anchors = Vec::from_iter(
-        a.marks
-            .iter()
-            .step_by(a.marks.len().div_ceil(ANCHORS).max(1)),
-    );
-    options.map(|options| {
-        let best = options
-            .iter()
-            .map(|option| option.misfit)
-            .fold(f64::INFINITY, f64::min);
-        let with_features = |option: Alignment| {
-            let lost = anchors.iter().map(|mark| {
-                index
-                    .near(mark, option.map)
-                    .next()
-                    .map_or(0.0, |(_, distance)| distance.min(LOST))
-            });
-            Alignment {
-                misfit: option.misfit + lost.sum::<f64>() / anchors.len().max(1) as f64,
-                ..option
-            }
-        };
-        let rated = options
-            .into_iter()
-            .filter(|option| option.misfit <= best + CONTENDS)
-            .map(with_features);
-        let none = Alignment {
-            map: DAffine3::IDENTITY,
-            shape_misfit: f64::INFINITY,
-            misfit: f64::INFINITY,
-        };
-        rated
-            .min_by(|a, b| a.misfit.total_cmp(&b.misfit))
-            .unwrap_or(none)
-    })
+
+    let stride = first.features.len().div_ceil(MAX_WITNESSES).max(1);
+    let witnesses: Vec<_> = first.features.iter().copied().step_by(stride).collect();
+    [plain, mirrored].map(|alignments| choose(alignments, &witnesses, second_features))
 }
 
-fn laid_over(from: &Form, to: &Form, turn: DMat3) -> DAffine3 {
+/// Of the alignments whose moments fit about best, the one that is best with the features.
+fn choose(alignments: Vec<Alignment>, witnesses: &[Landmark], targets: &LandmarkTree) -> Alignment {
+    let misfits = alignments.iter().map(|alignment| alignment.misfit);
+    let least = misfits.fold(f64::INFINITY, f64::min);
+    alignments
+        .into_iter()
+        .filter(|alignment| alignment.misfit <= least + CONTENDER_MARGIN)
+        .map(|alignment| Alignment {
+            misfit: alignment.misfit + feature_misfit(witnesses, targets, alignment.map),
+            ..alignment
+        })
+        .min_by(|a, b| a.misfit.total_cmp(&b.misfit))
+        .unwrap_or(Alignment::NONE)
+}
+
+/// The mean distance from each witness to the nearest target of its kind.
+fn feature_misfit(witnesses: &[Landmark], targets: &LandmarkTree, map: DAffine3) -> f64 {
+    let mut sum = 0.0;
+    for witness in witnesses {
+        // A kind that the other part lacks says nothing about any turn.
+        if let Some(nearest) = targets.near(witness, map).next() {
+            sum += nearest.distance.min(LOST_DISTANCE);
+        }
+    }
+    sum / witnesses.len().max(1) as f64
+}
+
+fn is_mirror(turn: DMat3) -> bool {
+    turn.determinant() < 0.0
+}
+
+/// The map with this turn that takes one shape's centre and scale to the other's.
+fn overlay(from: &ShapeDescriptor, to: &ShapeDescriptor, turn: DMat3) -> DAffine3 {
     let linear = turn * (to.scale / from.scale);
     DAffine3::from_mat3_translation(linear, to.centre - linear * from.centre)
 }
 
-/// If each face of one part can lie on a face of the other, whether that takes a mirror. This does not go
-/// by features, since which are recognised can change when a part is turned.
-pub(super) fn face_for_face(a: &PartPrint, b: &PartPrint) -> Option<bool> {
-    let (from, to) = (&a.forms[1], &b.forms[1]);
-    let index = (a.faces.len() == b.faces.len()).then(|| MarkIndex::new(&b.faces, to.scale))?;
-    let has_twin = |face: &Mark, map| {
-        let mut near = index
-            .near(face, map)
-            .take_while(|&(_, distance)| distance < SAME_PLACE);
-        near.any(|(twin, _)| {
-            (b.faces[twin].area.sqrt() / to.scale - face.area.sqrt() / from.scale).abs()
-                < SAME_PLACE / 2.0
-        })
-    };
-    let fits = |turn: &DMat3| {
-        a.faces
-            .iter()
-            .all(|face| has_twin(face, laid_over(from, to, *turn)))
-    };
-    turns([from, to], [&a.faces, &b.faces])
-        .into_iter()
-        .filter(fits)
-        .map(|turn| turn.determinant() < 0.0)
-        .min()
+/// Each face of one part can lie on a face of the other.
+pub(crate) struct FaceMatch {
+    /// Whether that takes a mirror.
+    pub mirrored: bool,
 }
 
-/// The turns and mirrors that take one frame to the other.
-fn turns([from, to]: [&Form; 2], marks: [&[Mark]; 2]) -> Vec<DMat3> {
-    const ORDERS: [[usize; 3]; 6] = [
-        [0, 1, 2],
-        [0, 2, 1],
-        [1, 0, 2],
-        [1, 2, 0],
-        [2, 0, 1],
-        [2, 1, 0],
-    ];
-    let gap = |order: [usize; 3]| {
-        from.spreads
-            .distance(order.map(|axis| to.spreads[axis]).into())
-    };
-    let signed = |order: [usize; 3], signs: usize| {
-        let [x, y, z] = [0, 1, 2]
-            .map(|axis| to.axes.col(order[axis]) * if signs >> axis & 1 == 0 { 1.0 } else { -1.0 });
-        DMat3::from_cols(x, y, z) * from.axes.transpose()
-    };
-    let orders = ORDERS
-        .into_iter()
-        .filter(|&order| gap(order) <= gap(ORDERS[0]) + SWAP);
-    let mut turns: Vec<_> = orders
-        .flat_map(|order| (0..8).map(move |signs| signed(order, signs)))
-        .collect();
+/// This does not go by features, since which are recognised can change when a part is turned.
+pub(crate) fn match_faces(first: &PartPrint, second: &PartPrint) -> Option<FaceMatch> {
+    if first.faces.len() != second.faces.len() {
+        return None;
+    }
+    let from = first.whole();
+    let to = second.whole();
+    let targets = LandmarkTree::new(&second.faces, to.scale);
+    let mut found = None;
+    for turn in turns(from, to, &first.faces, &second.faces) {
+        let map = overlay(from, to, turn);
+        let all_have_twins = first.faces.iter().all(|face| {
+            let size = face.relative_size(from.scale);
+            targets
+                .near(face, map)
+                .take_while(|twin| twin.distance < SAME_PLACE)
+                .map(|twin| second.faces[twin.index].relative_size(to.scale))
+                .any(|twin_size| (twin_size - size).abs() < SAME_FACE_SIZE)
+        });
+        if all_have_twins {
+            // A symmetric part fits both ways, and is then no mirror image.
+            if !is_mirror(turn) {
+                return Some(FaceMatch { mirrored: false });
+            }
+            found = Some(FaceMatch { mirrored: true });
+        }
+    }
+    found
+}
+
+/// The turns and mirrors that take one shape's frame to the other's.
+fn turns(
+    from: &ShapeDescriptor,
+    to: &ShapeDescriptor,
+    own_landmarks: &[Landmark],
+    their_landmarks: &[Landmark],
+) -> Vec<DMat3> {
+    let mut turns = Vec::new();
+    let max_misfit = spread_misfit(from, to, SAME_ORDER) + MAX_SWAP_COST;
+    for order in ALL_ORDERS {
+        if spread_misfit(from, to, order) <= max_misfit {
+            turns.extend(all_signs().map(|signs| frame_to_frame(from, to, order, signs)));
+        }
+    }
     let Some(axis) = to.spin_axis.or(from.spin_axis) else {
         return turns;
     };
 
     let spindle = to.axes.col(axis);
-    let across = |arm: DVec3| arm.reject_from_normalized(spindle);
     // Half turns about the spindle come with the spins, so one of the other two signs is enough.
-    for start in (0..8)
-        .filter(|signs| signs >> ((axis + 1) % 3) & 1 == 0)
-        .map(|signs| signed(ORDERS[0], signs))
-    {
-        let arm = |mark: &Mark| across(start * (mark.centre - from.centre));
-        let anchor = marks[0]
-            .iter()
-            .find(|mark| arm(mark).length() > 0.1 * from.scale);
-        let onto_features = anchor.into_iter().flat_map(|anchor| {
-            let mut partners: Vec<_> = marks[1]
-                .iter()
-                .filter(|mark| mark.kind == anchor.kind)
-                .collect();
-            let unlike = |mark: &Mark| {
-                let reach = across(mark.centre - to.centre).length() / to.scale
-                    - arm(anchor).length() / from.scale;
-                reach.abs() + (mark.area.sqrt() / to.scale - anchor.area.sqrt() / from.scale).abs()
-            };
-            partners.sort_by(|a, b| unlike(a).total_cmp(&unlike(b)));
-            let angle = move |mark: &Mark| {
-                let goal = across(mark.centre - to.centre);
-                arm(anchor)
-                    .cross(goal)
-                    .dot(spindle)
-                    .atan2(arm(anchor).dot(goal))
-            };
-            partners.into_iter().take(SPINS).map(angle)
-        });
-        let angles = (1..SPINS)
-            .map(|step| TAU * step as f64 / SPINS as f64)
-            .chain(onto_features);
-        turns.extend(angles.map(|angle| DMat3::from_axis_angle(spindle, angle) * start));
+    for signs in all_signs().filter(|signs| signs[(axis + 1) % 3] > 0.0) {
+        let start = frame_to_frame(from, to, SAME_ORDER, signs);
+        let spin = Spin {
+            from,
+            to,
+            start,
+            spindle,
+        };
+        let even_angles = (1..SPIN_STEPS).map(|step| TAU * step as f64 / SPIN_STEPS as f64);
+        for angle in even_angles.chain(spin.landmark_angles(own_landmarks, their_landmarks)) {
+            turns.push(DMat3::from_axis_angle(spindle, angle) * start);
+        }
     }
     turns
+}
+
+fn spread_misfit(from: &ShapeDescriptor, to: &ShapeDescriptor, order: AxisOrder) -> f64 {
+    let reordered = order.map(|axis| to.spreads[axis]);
+    from.spreads.distance(reordered.into())
+}
+
+/// The eight ways to direct three axes.
+fn all_signs() -> impl Iterator<Item = [f64; 3]> {
+    (0..8).map(|bits| [1, 2, 4].map(|bit| if bits & bit == 0 { 1.0 } else { -1.0 }))
+}
+
+fn frame_to_frame(
+    from: &ShapeDescriptor,
+    to: &ShapeDescriptor,
+    order: AxisOrder,
+    signs: [f64; 3],
+) -> DMat3 {
+    let [x, y, z] = [0, 1, 2].map(|axis| to.axes.col(order[axis]) * signs[axis]);
+    DMat3::from_cols(x, y, z) * from.axes.transpose()
+}
+
+/// Two shapes that are aligned up to an angle about one axis.
+struct Spin<'a> {
+    from: &'a ShapeDescriptor,
+    to: &'a ShapeDescriptor,
+    /// The turn at the angle 0.
+    start: DMat3,
+    /// The axis, in the second shape's coordinates.
+    spindle: DVec3,
+}
+
+impl Spin<'_> {
+    /// The angles that bring the largest landmark off the axis onto those most like it.
+    fn landmark_angles(&self, own: &[Landmark], theirs: &[Landmark]) -> Vec<f64> {
+        let min_radius = MIN_SPIN_RADIUS * self.from.scale;
+        let Some(anchor) = own
+            .iter()
+            .find(|each| self.own_arm(each).length() > min_radius)
+        else {
+            return Vec::new();
+        };
+        let mut partners: Vec<_> = theirs
+            .iter()
+            .filter(|partner| partner.kind == anchor.kind)
+            .map(|partner| (self.difference(anchor, partner), self.their_arm(partner)))
+            .collect();
+        partners.sort_by(|(a, _), (b, _)| a.total_cmp(b));
+        let arm = self.own_arm(anchor);
+        partners
+            .into_iter()
+            .take(SPIN_PARTNERS)
+            .map(|(_, goal)| arm.cross(goal).dot(self.spindle).atan2(arm.dot(goal)))
+            .collect()
+    }
+
+    /// From the axis to a landmark of the first shape, at the angle 0.
+    fn own_arm(&self, landmark: &Landmark) -> DVec3 {
+        let turned = self.start * (landmark.centre - self.from.centre);
+        turned.reject_from_normalized(self.spindle)
+    }
+
+    fn their_arm(&self, landmark: &Landmark) -> DVec3 {
+        (landmark.centre - self.to.centre).reject_from_normalized(self.spindle)
+    }
+
+    /// How two landmarks differ in what no spin changes.
+    fn difference(&self, own: &Landmark, theirs: &Landmark) -> f64 {
+        let own_radius = self.own_arm(own).length() / self.from.scale;
+        let their_radius = self.their_arm(theirs).length() / self.to.scale;
+        let in_size = theirs.relative_size(self.to.scale) - own.relative_size(self.from.scale);
+        (their_radius - own_radius).abs() + in_size.abs()
+    }
 }

@@ -1,29 +1,35 @@
 //! How alike two parts are.
+//!
+//! 1. If their measures agree and each face of one can lie on a face of the other, they are the
+//!    same part.
+//! 2. Otherwise lay one over the other, with a mirror if that fits clearly better, and pair their
+//!    features. They are still the same part if that shows no difference.
+//! 3. The score is the likeness of their summaries, less up to a fifth for features that disagree.
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
-use super::align::{Alignment, MarkIndex, align, face_for_face};
-use super::explain;
-use super::form::{Form, Signature};
-use super::print::{Mark, PartPrint};
+use crate::align::{align, match_faces};
+use crate::descriptor::PartPrint;
+use crate::explain;
+use crate::landmark::LandmarkTree;
+use crate::pairing::{agreement, pair_features};
+use crate::shape::SAME_LENGTH;
+use crate::summary::Summary;
 
-/// The shares of the shape without its features, and with them, in the distance between two parts.
-const FORM_WEIGHTS: [f64; 2] = [0.6, 0.4];
-/// Either shape alone can make parts near, at this weight: a copy may have been simplified differently, or
-/// have lost its features.
-const ALONE: f64 = 2.0;
-/// Among parts with one base shape, the other shape still counts this much.
-const BESIDE_BASE: f64 = 0.1;
-/// Twice the size counts as this distance in shape, times ln 2.
-const SIZE_WEIGHT: f64 = 0.3;
 /// The share of the score that features decide.
 const FEATURE_WEIGHT: f64 = 0.2;
 /// A mirror image ranks just behind the part itself.
-const MIRRORED: f64 = 0.99;
-/// Lengths this close are equal, and so are moments within five times as much. Meshes leave that much doubt.
-const EQUAL: f64 = 1e-3;
-/// A feature's partner is one of so many that are nearest.
-const PARTNERS: usize = 12;
+const MIRROR_FACTOR: f64 = 0.99;
+/// Parts that differ score no more than this, so that 1 means identical.
+const MAX_SCORE_IF_DIFFERENT: f64 = 0.999;
+/// Moments are equal within this misfit. They hold up to the fourth power of lengths, and so
+/// several times their error.
+const SAME_MOMENTS: f64 = 5.0 * SAME_LENGTH;
+/// A mirror image must fit this many times better than the part as it is.
+const MIRROR_ADVANTAGE: f64 = 3.0;
+/// This is added to the mirror's misfit first. A symmetric part fits both ways up to the noise of
+/// its mesh, and that noise must not decide.
+const MIRROR_HANDICAP: f64 = 2.0 * SAME_LENGTH;
 
 /// How a part differs from the one that it was compared with.
 #[derive(Clone, Debug, Serialize)]
@@ -41,184 +47,59 @@ pub struct Comparison {
     pub explanation: String,
 }
 
-/// What a shortlist is made from.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(super) struct Summary {
-    pub signatures: [Signature; 2],
-    pub log_scales: [f32; 2],
-}
-
-impl Summary {
-    /// No comparison scores above the exponential of the negative of this, but that of identical parts.
-    pub fn distance(&self, other: &Self, any_scale: bool) -> f64 {
-        let [base, whole] =
-            [0, 1].map(|form| self.signatures[form].distance(&other.signatures[form]));
-        let size = |form: usize| {
-            if any_scale {
-                0.0
-            } else {
-                SIZE_WEIGHT * f64::from(self.log_scales[form] - other.log_scales[form]).abs()
-            }
-        };
-        let both = FORM_WEIGHTS[0] * base + FORM_WEIGHTS[1] * whole + size(0);
-        both.min(ALONE * whole + size(1))
-            .min(ALONE * base + BESIDE_BASE * whole + size(0))
-    }
-
-    /// A number to sort by, which differs less than the distance between parts that are nearly the same.
-    pub fn key(&self, any_scale: bool) -> f64 {
-        FORM_WEIGHTS[1] * self.signatures[1].key()
-            + if any_scale {
-                0.0
-            } else {
-                SIZE_WEIGHT * f64::from(self.log_scales[1])
-            }
+impl Comparison {
+    /// For two parts that differ at most by a mirror and a scale.
+    fn same_part(mirrored: bool, scale: f64) -> Self {
+        Self {
+            score: mirror_factor(mirrored),
+            identical: !mirrored,
+            mirrored,
+            scale,
+            explanation: explain::same(mirrored, scale),
+        }
     }
 }
 
-/// A feature of the first part and its partner in the second.
-pub(super) struct Pair<'a> {
-    pub marks: [&'a Mark; 2],
-    /// In units of the scale.
-    pub distance: f64,
-}
-
-/// Whether they are equal once the first is scaled by `ratio`, wherever they lie.
-pub(super) fn have_same_measures(a: &Form, b: &Form, ratio: f64) -> bool {
-    let close = |a: f64, b: f64| (a * ratio - b).abs() <= EQUAL * b;
-    let spreads_agree = (a.spreads * a.scale * ratio - b.spreads * b.scale)
-        .abs()
-        .cmple(EQUAL * b.scale * (b.spreads + 0.1))
-        .all();
-    spreads_agree
-        && close(a.area.sqrt(), b.area.sqrt())
-        && close(a.volume.max(0.0).cbrt(), b.volume.max(0.0).cbrt())
+fn mirror_factor(mirrored: bool) -> f64 {
+    if mirrored { MIRROR_FACTOR } else { 1.0 }
 }
 
 impl PartPrint {
-    pub(super) fn summary(&self) -> Summary {
-        Summary {
-            signatures: self.forms.each_ref().map(|form| form.signature),
-            log_scales: self.forms.each_ref().map(|form| form.scale.ln() as f32),
-        }
-    }
-
     /// Tells how another part differs from this one. With `any_scale`, size does not count.
     pub fn compare(&self, other: &Self, any_scale: bool) -> Comparison {
-        let [base_scale, scale] =
-            [0, 1].map(|form| other.forms[form].scale / self.forms[form].scale);
-        let same = |mirrored: bool| {
-            let score = if mirrored { MIRRORED } else { 1.0 };
-            Comparison {
-                score,
-                identical: !mirrored,
-                mirrored,
-                scale,
-                explanation: explain::same(mirrored, scale),
-            }
-        };
-        let measures_agree = have_same_measures(
-            &self.forms[1],
-            &other.forms[1],
-            if any_scale { scale } else { 1.0 },
-        );
-        if let Some(mirrored) = measures_agree.then(|| face_for_face(self, other)).flatten() {
-            return same(mirrored);
+        let scale = other.whole().scale / self.whole().scale;
+        let whole_ratio = if any_scale { scale } else { 1.0 };
+        let measures_agree = self.whole().has_same_measures(other.whole(), whole_ratio);
+        if measures_agree && let Some(matched) = match_faces(self, other) {
+            return Comparison::same_part(matched.mirrored, scale);
         }
 
-        let index = MarkIndex::new(&other.marks, other.forms[1].scale);
-        let [plain, mirror] = align(self, other, &index);
-        let mirrored = mirror.misfit + 2.0 * EQUAL < plain.misfit / 3.0;
-        let (alignment, ratio) = (
-            if mirrored { mirror } else { plain },
-            if any_scale { base_scale } else { 1.0 },
-        );
-        let (pairs, bases) = (
-            self.pairs(other, &index, alignment, ratio),
-            [&self.forms[0], &other.forms[0]],
-        );
-        let differences = explain::features(
-            [&self.marks, &other.marks],
-            &pairs,
-            ratio,
-            have_same_measures(bases[0], bases[1], ratio),
-        );
-        if measures_agree && alignment.shape_misfit < 5.0 * EQUAL && differences.is_empty() {
-            return same(mirrored);
+        let their_features = LandmarkTree::new(&other.features, other.whole().scale);
+        let [plain, mirror] = align(self, other, &their_features);
+        let mirrored = mirror.misfit + MIRROR_HANDICAP < plain.misfit / MIRROR_ADVANTAGE;
+        let alignment = if mirrored { mirror } else { plain };
+
+        // Features are scaled as the base shapes are, whose size does not depend on them.
+        let ratio = if any_scale {
+            other.base().scale / self.base().scale
+        } else {
+            1.0
+        };
+        let pairs = pair_features(self, other, &their_features, alignment.map, ratio);
+        let differences = explain::feature_differences(self, other, &pairs, ratio);
+        if measures_agree && alignment.shape_misfit < SAME_MOMENTS && differences.is_empty() {
+            return Comparison::same_part(mirrored, scale);
         }
-        let by_shape = (-self.summary().distance(&other.summary(), any_scale)).exp();
-        let likeness =
-            by_shape * (1.0 - FEATURE_WEIGHT * (1.0 - self.agreement(other, &pairs, ratio)));
-        let score = likeness.min(0.999) * if mirrored { MIRRORED } else { 1.0 };
+
+        let distance = Summary::of(self).distance(&Summary::of(other), any_scale);
+        let disagreement = 1.0 - agreement(self, other, &pairs, ratio);
+        let likeness = (-distance).exp() * (1.0 - FEATURE_WEIGHT * disagreement);
         Comparison {
-            score,
+            score: likeness.min(MAX_SCORE_IF_DIFFERENT) * mirror_factor(mirrored),
             identical: false,
             mirrored,
             scale,
-            explanation: explain::different(bases, differences, mirrored),
+            explanation: explain::different(self.base(), other.base(), differences, mirrored),
         }
-    }
-
-    /// Pairs that agree in size and place are made first, so that an extra feature takes nobody's partner.
-    fn pairs<'a>(
-        &'a self,
-        other: &'a Self,
-        index: &MarkIndex,
-        alignment: Alignment,
-        ratio: f64,
-    ) -> Vec<Pair<'a>> {
-        let options = self.marks.iter().enumerate().flat_map(|(own, mark)| {
-            let unlike = move |theirs: &Mark| {
-                (theirs.size / (mark.size * ratio)).ln().abs()
-                    + 0.1 * (theirs.area / (mark.area * ratio * ratio)).ln().abs()
-            };
-            let near = index.near(mark, alignment.map).take(PARTNERS);
-            near.map(move |(theirs, distance)| {
-                (
-                    distance + unlike(&other.marks[theirs]),
-                    own,
-                    theirs,
-                    distance,
-                )
-            })
-        });
-        let mut options: Vec<_> = options.collect();
-        options.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let (mut own_free, mut theirs_free) =
-            (vec![true; self.marks.len()], vec![true; other.marks.len()]);
-        let pair = |(_, own, theirs, distance): (f64, usize, usize, f64)| {
-            (own_free[own] && theirs_free[theirs]).then(|| {
-                (own_free[own], theirs_free[theirs]) = (false, false);
-                Pair {
-                    marks: [&self.marks[own], &other.marks[theirs]],
-                    distance,
-                }
-            })
-        };
-        options.into_iter().filter_map(pair).collect()
-    }
-
-    /// From 0 to 1. A pair earns a third each for its kind, its size and its place. Large features weigh more.
-    fn agreement(&self, other: &Self, pairs: &[Pair], ratio: f64) -> f64 {
-        let weight = |mark: &Mark, print: &Self| mark.area.sqrt() / print.forms[1].scale;
-        let total: f64 = [self, other]
-            .iter()
-            .flat_map(|print| print.marks.iter().map(|mark| weight(mark, print)))
-            .sum();
-        let earned = pairs.iter().map(
-            |&Pair {
-                 marks: [own, theirs],
-                 distance,
-             }| {
-                let sizes =
-                    (own.size * ratio).min(theirs.size) / (own.size * ratio).max(theirs.size);
-                (weight(own, self) + weight(theirs, other))
-                    * (1.0 + sizes + (-3.0 * distance).exp())
-                    / 3.0
-            },
-        );
-        // Without this, one small chamfer more would be all the difference that there can be.
-        const SHARED: f64 = 1.0;
-        (SHARED + earned.sum::<f64>()) / (SHARED + total)
     }
 }

@@ -1,128 +1,81 @@
-//! All that is kept of a part to compare it by.
+//! A part's descriptor: all that is kept of it to compare it by.
 
 use std::path::Path;
 
-use glam::DVec3;
-use serde::{Deserialize, Serialize};
-
-use super::Describe;
-use super::form::Form;
-use super::moments::{Triangle, area};
-use super::thumbnail::thumbnail;
-use brepress_base::error::Error;
-use brepress_base::error::suggestion;
-use brepress_brep::facets::{BodyMesh, Facets, Quality};
-use brepress_brep::{Body, FaceId, Graph};
+use brepress_base::error::{Error, suggestion};
+use brepress_brep::Body;
+use brepress_brep::facets::{BodyMesh, Quality};
 use brepress_features::recognize::Kind;
 use brepress_features::reduce::{Reduced, reduce};
 use brepress_features::rules::Rules;
 use brepress_pipeline::build::{Pool, load_scene};
 use brepress_pipeline::settings::Settings;
+use glam::DVec3;
+use serde::{Deserialize, Serialize};
+
+use crate::job::describe_in_worker;
+use crate::landmark::{self, Landmark};
+use crate::shape::ShapeDescriptor;
+use crate::thumbnail::thumbnail;
+use crate::triangle::Triangle;
 
 /// Areas and moments are taken from a mesh this many times finer than the display.
-const FINER: f64 = 8.0;
-/// The outermost points that a span is measured from.
-const SPAN_TRIES: usize = 200;
-pub(super) const NO_AREA: &str = "its faces have no area";
+const REFINEMENT: f64 = 8.0;
 
 /// A part, described for comparing.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct PartPrint {
     name: String,
-    /// Without its features, and as it is.
-    pub(super) forms: [Form; 2],
+    /// Its base shape and its whole shape.
+    #[serde(rename = "forms")]
+    shapes: [ShapeDescriptor; 2],
     /// Largest first.
-    pub(super) marks: Vec<Mark>,
-    /// Each face of the part as it is, in the guise of a feature, largest first.
-    pub(super) faces: Vec<Mark>,
-    pub(super) thumbnail: Vec<u8>,
+    #[serde(rename = "marks")]
+    pub(crate) features: Vec<Landmark>,
+    /// The faces of the whole shape, largest first.
+    pub(crate) faces: Vec<Landmark>,
+    thumbnail: Vec<u8>,
 }
 
-/// One feature.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(super) struct Mark {
-    pub kind: Kind,
-    pub size: f64,
-    pub area: f64,
-    pub centre: DVec3,
+/// Why a body has no descriptor.
+#[derive(Debug, thiserror::Error)]
+pub enum DescribeError {
+    /// There is no surface to measure.
+    #[error("its faces have no area")]
+    NoArea,
+    /// Its picture cannot be encoded.
+    #[error(transparent)]
+    Thumbnail(#[from] png::EncodingError),
 }
 
-impl Mark {
-    /// Without a size, it gets its longest span. `None` if it has no area.
-    fn new(kind: Kind, size: Option<f64>, triangles: &[Triangle]) -> Option<Self> {
-        let total: f64 = triangles.iter().copied().map(area).sum();
-        let centre = triangles
-            .iter()
-            .map(|&corners| corners.iter().sum::<DVec3>() * area(corners))
-            .sum::<DVec3>()
-            / (3.0 * total);
-        let size = size.unwrap_or_else(|| longest_span(triangles.as_flattened(), centre));
-        (centre.is_finite() && size > 0.0).then_some(Self {
-            kind,
-            size,
-            area: total,
-            centre,
-        })
-    }
-}
-
-/// The recognisers' own estimate changes by some percent when a part is turned.
-fn longest_span(points: &[DVec3], centre: DVec3) -> f64 {
-    let mut points: Vec<_> = points
-        .iter()
-        .map(|&point| (point.distance(centre), point))
-        .collect();
-    points.sort_by(|a, b| b.0.total_cmp(&a.0));
-    points.dedup();
-    // Two points are no further apart than both are from the centre.
-    points
-        .iter()
-        .take(SPAN_TRIES)
-        .fold(0.0, |longest: f64, &(reach, point)| {
-            let others = points
-                .iter()
-                .take_while(|(other, _)| reach + other > longest);
-            others
-                .map(|(_, other)| point.distance(*other))
-                .fold(longest, f64::max)
-        })
-}
-
-fn largest_first(mut marks: Vec<Mark>) -> Vec<Mark> {
-    marks.sort_by(|a, b| b.area.total_cmp(&a.area));
-    marks
+/// A part of a model.
+pub(crate) struct Part {
+    pub name: String,
+    pub body: Body,
 }
 
 impl PartPrint {
-    /// Describes the part with that name in a model, or else the one with the longest diagonal. Also
-    /// returns how many parts with faces the model has.
+    /// Describes the part with that name in a model, or else the one with the longest diagonal.
+    /// Also returns how many parts with faces the model has.
     pub fn of(
         path: impl AsRef<Path>,
         part: Option<&str>,
         settings: &Settings,
     ) -> Result<(Self, usize), Error> {
-        let (path, pool) = (path.as_ref(), Pool::new(settings));
-        let parts = named_bodies(path, &pool, settings)?;
-        let fits = |name: &str| {
-            part.is_none_or(|part| [name, &name.replace('/', "_")].contains(&part.trim()))
-        };
+        let path = path.as_ref();
+        let pool = Pool::new(settings);
+        let parts = parts_with_faces(path, &pool, settings)?;
+        // The bits of positive numbers sort as the numbers do.
         let chosen = parts
             .iter()
-            .filter(|(name, _)| fits(name))
-            .max_by_key(|(_, body)| Quality::for_body(body).diagonal.to_bits());
-        let absent = || match part {
-            Some(part) => format!(
-                "it has no part '{part}'{}",
-                suggestion(part, parts.iter().map(|(name, _)| name.as_str()))
-            ),
-            None => "it has no faces to compare".into(),
+            .filter(|each| part.is_none_or(|typed| each.is_named(typed)))
+            .max_by_key(|each| Quality::for_body(&each.body).diagonal.to_bits());
+        let Some(chosen) = chosen else {
+            return Err(no_such_part(path, part, &parts));
         };
-        let (name, body) = chosen.ok_or_else(|| Error::read(path, absent()))?;
-        Ok((
-            Self::in_worker(name, body, &pool, settings)
-                .map_err(|cause| Error::read(path, cause))?,
-            parts.len(),
-        ))
+        let descriptor = describe_in_worker(chosen, &pool, settings)
+            .map_err(|cause| Error::read(path, cause))?;
+        Ok((descriptor, parts.len()))
     }
 
     /// The part's name.
@@ -135,127 +88,104 @@ impl PartPrint {
         &self.thumbnail
     }
 
-    /// A part that cannot be simplified is described as it is.
-    pub(super) fn in_worker(
-        name: &str,
-        body: &Body,
-        pool: &Pool,
-        settings: &Settings,
-    ) -> Result<Self, String> {
-        let run = |simplify| {
-            pool.run(
-                Describe {
-                    name: name.to_owned(),
-                    body: body.clone(),
-                    simplify,
-                },
-                settings.part_timeout,
-            )
-        };
-        run(true)
-            .or_else(|_| run(false))
-            .map_err(|cause| format!("'{name}' cannot be described: {cause}"))
-    }
-
+    /// Describes a body in this process. Without `simplify`, it counts as having no features.
     #[doc(hidden)]
-    pub fn new(name: String, body: Body, simplify: bool) -> Result<Self, String> {
-        let exact = Vec::from_iter(
-            Kind::ALL
-                .iter()
-                .copied()
-                .filter(|kind| !kind.replaces_solid()),
-        );
+    pub fn new(name: String, body: Body, simplify: bool) -> Result<Self, DescribeError> {
         let quality = Quality {
-            diagonal: Quality::for_body(&body).diagonal / FINER,
+            diagonal: Quality::for_body(&body).diagonal / REFINEMENT,
         };
-        let (whole, mesh) = form(&body, quality)?;
+        let mesh = BodyMesh::new(&body, quality);
+        let whole = describe_shape(&body, &mesh)?;
         let thumbnail = thumbnail(&mesh, &whole)?;
-        let faces = mesh.faces.values().filter_map(|face| {
-            Mark::new(Kind::Envelope, Some(1.0), &Vec::from_iter(face.corners()))
-        });
-        let faces = largest_first(faces.collect());
+        let faces = landmark::of_faces(&mesh);
+
         let reduced = if simplify {
-            reduce(body, &Rules::default().only(&exact), 0.0)
+            remove_features(body)
         } else {
             Reduced::untouched(body, None)
         };
         let base = if reduced.features.is_empty() {
             whole.clone()
         } else {
-            form(&reduced.coarsest, quality)?.0
+            describe_shape(
+                &reduced.coarsest,
+                &BodyMesh::new(&reduced.coarsest, quality),
+            )?
         };
         Ok(Self {
             name,
-            forms: [base, whole],
-            marks: marks(reduced),
+            shapes: [base, whole],
+            features: landmark::of_features(reduced),
             faces,
             thumbnail,
         })
     }
+
+    /// The part without its features.
+    pub(crate) fn base(&self) -> &ShapeDescriptor {
+        let [base, _] = &self.shapes;
+        base
+    }
+
+    /// The part as it is.
+    pub(crate) fn whole(&self) -> &ShapeDescriptor {
+        let [_, whole] = &self.shapes;
+        whole
+    }
 }
 
-pub(super) fn named_bodies(
+impl Part {
+    /// A name also matches as `info` prints it, with underscores for its slashes.
+    fn is_named(&self, typed: &str) -> bool {
+        self.name == typed.trim() || self.name.replace('/', "_") == typed.trim()
+    }
+}
+
+fn no_such_part(path: &Path, typed: Option<&str>, parts: &[Part]) -> Error {
+    let Some(typed) = typed else {
+        return Error::read(path, "it has no faces to compare");
+    };
+    let hint = suggestion(typed, parts.iter().map(|part| part.name.as_str()));
+    Error::read(path, format!("it has no part '{typed}'{hint}"))
+}
+
+pub(crate) fn parts_with_faces(
     path: &Path,
     pool: &Pool,
     settings: &Settings,
-) -> Result<Vec<(String, Body)>, Error> {
+) -> Result<Vec<Part>, Error> {
     let scene = load_scene(path, pool, settings)?.scene;
-    let names = scene.tree.part_uses(scene.bodies.len());
-    let named = names
-        .iter()
-        .zip(scene.bodies)
-        .map(|((name, _), (body, _))| (name.trim().to_owned(), body));
-    Ok(named.filter(|(_, body)| !body.faces.is_empty()).collect())
+    let uses = scene.tree.part_uses(scene.bodies.len());
+    let mut parts = Vec::new();
+    for ((name, _), (body, _)) in uses.iter().zip(scene.bodies) {
+        if !body.faces.is_empty() {
+            let name = name.trim().to_owned();
+            parts.push(Part { name, body });
+        }
+    }
+    Ok(parts)
 }
 
-fn form(body: &Body, quality: Quality) -> Result<(Form, BodyMesh), String> {
-    let mesh = BodyMesh::new(body, quality);
+/// Leaves the base shape, which is still a solid: it is neither thinned nor made an envelope.
+fn remove_features(body: Body) -> Reduced {
+    let mut kinds = Kind::ALL.to_vec();
+    kinds.retain(|kind| !kind.replaces_solid());
+    reduce(body, &Rules::default().only(&kinds), 0.0)
+}
+
+fn describe_shape(body: &Body, mesh: &BodyMesh) -> Result<ShapeDescriptor, DescribeError> {
     let triangles: Vec<Triangle> = mesh
         .faces
         .values()
         .flat_map(|face| face.corners())
         .collect();
     let apex = triangles.first().map_or(DVec3::ZERO, |first| first[0]);
-    let solid = mesh
+    // Sheets enclose nothing.
+    let volume = mesh
         .faces
         .iter()
-        .filter(|(face, _)| body.solid_of(**face).is_some());
-    let volume = solid.map(|(_, face)| face.volume_from(apex)).sum();
-    Ok((Form::of(&triangles, volume).ok_or(NO_AREA)?, mesh))
-}
-
-fn marks(reduced: Reduced) -> Vec<Mark> {
-    let quality = reduced.quality;
-    let mark = |graph: &Graph, kind, size, faces: &[FaceId]| {
-        let facets = Facets::new(quality);
-        let present = faces.iter().filter(|face| graph.faces.contains_key(face));
-        let triangles: Vec<_> = present
-            .flat_map(|&face| facets.mesh(graph, face).corners().collect::<Vec<_>>())
-            .collect();
-        Mark::new(
-            kind,
-            matches!(kind, Kind::Fillet | Kind::Chamfer | Kind::Hole).then_some(size),
-            &triangles,
-        )
-    };
-    let mut graph = Graph::new(reduced.coarsest);
-    // Other kinds that stay are mostly the part's main shape, and overlap each other.
-    let stayed = reduced
-        .kept
-        .iter()
-        .filter(|kept| matches!(kept.kind, Kind::Fillet | Kind::Chamfer | Kind::Hole));
-    let mut marks: Vec<_> = stayed
-        .filter_map(|kept| mark(&graph, kept.kind, kept.size, &kept.faces))
-        .collect();
-    for (feature, record) in reduced.features.into_iter().rev() {
-        graph.apply(record.undo);
-        graph.commit();
-        marks.extend(
-            record
-                .recipes
-                .iter()
-                .filter_map(|recipe| mark(&graph, feature.kind, feature.size, recipe.faces())),
-        );
-    }
-    largest_first(marks)
+        .filter(|&(&face, _)| body.solid_of(face).is_some())
+        .map(|(_, face)| face.volume_from(apex))
+        .sum();
+    ShapeDescriptor::of(&triangles, volume).ok_or(DescribeError::NoArea)
 }

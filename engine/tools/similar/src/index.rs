@@ -1,7 +1,13 @@
 //! A library's index on disk.
 //!
-//! Each model's prints are stored under a hash of the model as soon as they are made. One table, written
-//! last, lists all files with what a shortlist needs. So an interrupted run loses only the model in hand.
+//! | File | Content |
+//! |---|---|
+//! | `KEY-N` | The descriptor of part N of the model whose hash is KEY |
+//! | `KEY` | The summaries of all its parts, written once their descriptors are |
+//! | `table` | A row for each file of the library, written last |
+//!
+//! A model's files are written as soon as it is described, so an interrupted run loses only the
+//! model in hand.
 
 use std::collections::HashSet;
 use std::ffi::OsString;
@@ -10,129 +16,152 @@ use std::io;
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
+use brepress_base::error::Error;
+use brepress_model::store::Shelf as Folder;
 use serde::{Deserialize, Serialize};
 
-use super::compare::Summary;
-use super::print::PartPrint;
-use brepress_base::error::Error;
-use brepress_model::store::Shelf;
+use crate::descriptor::PartPrint;
+use crate::summary::Summary;
 
-/// It changes whenever prints do, and the index is then made anew.
-const GENERATION: &str = "1";
 const TABLE: &str = "table";
+/// This many hexadecimal digits of the hash of a library's path name its folder.
+const FOLDER_DIGITS: usize = 16;
 
-pub(super) type Key = [u8; 16];
-pub(super) type Stamp = (u64, [i64; 4]);
+/// It is part of the name of the index's folder. It must change whenever descriptors do, and the
+/// index is then made anew.
+fn generation() -> &'static str {
+    "1"
+}
 
+/// One file of a library.
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Row {
-    /// From the library's folder.
+pub(crate) struct Row {
+    /// From the library's folder. It is empty if the library is this one file.
     pub path: OsString,
     pub stamp: Stamp,
     pub key: Key,
     pub parts: Vec<Summary>,
 }
 
-pub(super) struct Cache(Shelf);
-
-pub(super) fn stamp(file: &fs::Metadata) -> Stamp {
-    (
-        file.len(),
-        [
-            file.mtime(),
-            file.mtime_nsec(),
-            file.ctime(),
-            file.ctime_nsec(),
-        ],
-    )
+/// Tells without reading a file whether it may have changed.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Stamp {
+    length: u64,
+    /// When its content last changed, in seconds and nanoseconds.
+    modified: [i64; 2],
+    /// When its inode did. Unlike the other time, a copy cannot keep this one.
+    changed: [i64; 2],
 }
 
-/// Copies with one name share a key, since unnamed parts take their file's name. A file that may refer to
-/// others shares it with none.
-pub(super) fn key(path: &Path) -> io::Result<Key> {
-    let bytes = fs::read(path)?;
-    let is_alone = bytes.starts_with(b"ISO-10303-21")
-        && memchr::memmem::find(&bytes, b"DOCUMENT_FILE").is_none();
-    let name = if is_alone {
-        path.file_name().unwrap_or_default()
-    } else {
-        path.as_os_str()
-    };
-    let mut key = Key::default();
-    blake3::Hasher::new()
-        .update(name.as_encoded_bytes())
-        .update(&[0])
-        .update(&bytes)
-        .finalize_xof()
-        .fill(&mut key);
-    Ok(key)
+impl Stamp {
+    pub fn of(file: &fs::Metadata) -> Self {
+        Self {
+            length: file.len(),
+            modified: [file.mtime(), file.mtime_nsec()],
+            changed: [file.ctime(), file.ctime_nsec()],
+        }
+    }
 }
 
-fn hex(key: &Key) -> String {
-    format!("{:032x}", u128::from_le_bytes(*key))
+/// A hash of all that a model's descriptors depend on.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) struct Key([u8; 16]);
+
+impl Key {
+    /// Only copies with one name share a key, since unnamed parts take their file's name. A file
+    /// that may refer to others shares it with none.
+    pub fn of_file(path: &Path) -> io::Result<Self> {
+        let bytes = fs::read(path)?;
+        let is_self_contained = bytes.starts_with(b"ISO-10303-21")
+            && memchr::memmem::find(&bytes, b"DOCUMENT_FILE").is_none();
+        let name = if is_self_contained {
+            path.file_name().unwrap_or_default()
+        } else {
+            path.as_os_str()
+        };
+        let mut key = Self::default();
+        blake3::Hasher::new()
+            .update(name.as_encoded_bytes())
+            .update(&[0])
+            .update(&bytes)
+            .finalize_xof()
+            .fill(&mut key.0);
+        Ok(key)
+    }
+
+    fn model_file(self) -> String {
+        format!("{:032x}", u128::from_le_bytes(self.0))
+    }
+
+    fn part_file(self, part: usize) -> String {
+        format!("{}-{part}", self.model_file())
+    }
 }
 
-impl Cache {
+pub(crate) struct Index {
+    files: Folder,
+}
+
+impl Index {
     /// `library` is a canonical path.
-    pub fn new(caches: &Path, library: &Path) -> Result<Self, Error> {
-        let name = blake3::hash(library.as_os_str().as_encoded_bytes()).to_hex();
-        let folder = caches.join(format!("similar-{GENERATION}-{}", &name[..16]));
-        Shelf::new(folder).map(Self)
+    pub fn open(caches: &Path, library: &Path) -> Result<Self, Error> {
+        let hash = blake3::hash(library.as_os_str().as_encoded_bytes()).to_hex();
+        let name = format!("similar-{}-{}", generation(), &hash[..FOLDER_DIGITS]);
+        let files = Folder::new(caches.join(name))?;
+        Ok(Self { files })
     }
 
-    /// One process at a time may change the index.
+    /// One process at a time may change the index. The lock lasts until the file is dropped.
     pub fn lock(&self) -> Result<File, Error> {
-        File::open(self.0.folder())
-            .and_then(|folder| folder.lock().map(|()| folder))
-            .map_err(|error| Error::write(self.0.folder(), error))
+        let path = self.files.folder();
+        let folder = File::open(path).map_err(|error| Error::write(path, error))?;
+        folder.lock().map_err(|error| Error::write(path, error))?;
+        Ok(folder)
     }
 
+    /// A table that is missing or damaged counts as empty.
     pub fn table(&self) -> Vec<Row> {
-        self.0.read(TABLE).unwrap_or_default()
+        self.files.read(TABLE).unwrap_or_default()
     }
 
-    /// Also deletes the prints that no row needs, and any drafts that were left.
+    /// Also deletes the descriptors that no row needs, and any drafts that were left.
     pub fn put_table(&self, rows: &[Row]) -> Result<(), Error> {
-        self.0.write(TABLE, &rows)?;
-        let needed: HashSet<_> = rows
-            .iter()
-            .map(|row| hex(&row.key))
-            .chain([TABLE.into()])
-            .collect();
-        for entry in fs::read_dir(self.0.folder())
-            .into_iter()
-            .flatten()
-            .flatten()
-        {
-            if !needed.contains(
-                entry
-                    .file_name()
-                    .to_string_lossy()
-                    .split('-')
-                    .next()
-                    .unwrap_or_default(),
-            ) {
-                // One that stays only takes room.
+        self.files.write(TABLE, &rows)?;
+        let needed: HashSet<_> = rows.iter().map(|row| row.key.model_file()).collect();
+        // A file that cannot be listed or deleted only takes room.
+        let Ok(entries) = fs::read_dir(self.files.folder()) else {
+            return Ok(());
+        };
+        for entry in entries.flatten() {
+            let name = entry.file_name();
+            let name = name.to_string_lossy();
+            let owner = name.split('-').next().unwrap_or_default();
+            if owner != TABLE && !needed.contains(owner) {
                 let _ = fs::remove_file(entry.path());
             }
         }
         Ok(())
     }
 
-    pub fn summaries(&self, key: &Key) -> Option<Vec<Summary>> {
-        self.0.read(&hex(key))
+    pub fn summaries(&self, key: Key) -> Option<Vec<Summary>> {
+        self.files.read(&key.model_file())
     }
 
-    pub fn print(&self, key: &Key, part: usize) -> Option<PartPrint> {
-        self.0.read(&format!("{}-{part}", hex(key)))
+    pub fn descriptor(&self, key: Key, part: usize) -> Option<PartPrint> {
+        self.files.read(&key.part_file(part))
     }
 
-    pub fn put_prints(&self, key: &Key, prints: &[PartPrint]) -> Result<Vec<Summary>, Error> {
-        prints
-            .iter()
-            .enumerate()
-            .try_for_each(|(part, print)| self.0.write(&format!("{}-{part}", hex(key)), print))?;
-        let summaries = prints.iter().map(PartPrint::summary).collect();
-        self.0.write(&hex(key), &summaries).map(|()| summaries)
+    /// Stores the descriptors of one model, and returns their summaries.
+    pub fn put_descriptors(
+        &self,
+        key: Key,
+        descriptors: &[PartPrint],
+    ) -> Result<Vec<Summary>, Error> {
+        for (part, descriptor) in descriptors.iter().enumerate() {
+            self.files.write(&key.part_file(part), descriptor)?;
+        }
+        let summaries = descriptors.iter().map(Summary::of).collect();
+        self.files.write(&key.model_file(), &summaries)?;
+        Ok(summaries)
     }
 }

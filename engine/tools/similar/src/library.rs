@@ -1,28 +1,32 @@
-//! A folder of models, kept indexed, and searched.
+//! A folder of models, and keeping its index up to date.
+//!
+//! Each file costs as little as its state allows. One with an unchanged stamp is not opened. One
+//! with a known hash is not parsed. Only the rest are imported and described, each once however
+//! many copies of it there are.
 
 use std::collections::HashMap;
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use rayon::prelude::*;
-use serde::Serialize;
-use walkdir::WalkDir;
-
-use super::cache::{self, Cache, Key, Row};
-use super::compare::{Comparison, Summary};
-use super::print::{PartPrint, named_bodies};
 use brepress_base::error::Error;
 use brepress_base::progress::Progress;
 use brepress_pipeline::build::Pool;
 use brepress_pipeline::settings::Settings;
+use rayon::prelude::*;
+use walkdir::{DirEntry, WalkDir};
 
+use crate::descriptor::{PartPrint, parts_with_faces};
+use crate::index::{Index, Key, Row, Stamp};
+use crate::job::describe_in_worker;
+use crate::summary::Summary;
+
+/// The files in a folder that count as models.
 const ENDINGS: [&str; 9] = [
-    "step", "stp", "stpz", "step.gz", "stp.gz", "iges", "igs", "brep", "mra",
+    ".step", ".stp", ".stpz", ".step.gz", ".stp.gz", ".iges", ".igs", ".brep", ".mra",
 ];
-/// So many more parts are compared in full than are asked for.
-const SHORTLIST_EXTRA: usize = 40;
-/// The sampling in a signature can put identical parts this far apart.
-const NOISE: f64 = 0.1;
+/// The number of files is no bound on the useful threads, since one file may hold many parts.
+const MAX_THREADS: usize = 256;
 
 /// The parts in a folder of models, or in one model.
 ///
@@ -39,57 +43,56 @@ const NOISE: f64 = 0.1;
 /// ```
 pub struct Library {
     root: PathBuf,
-    cache: Cache,
+    index: Index,
+    /// They report no progress, since importing one file is only a step of indexing.
     settings: Settings,
+    /// Sorted by path.
     rows: Vec<Row>,
     skipped: Vec<Error>,
     files_read: usize,
 }
 
-/// A part of a library, and how it differs from the one that it was compared with.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Match {
-    /// The path of its file.
-    pub file: String,
-    /// Its name.
-    pub part: String,
-    /// How alike they are.
-    #[serde(flatten)]
-    pub comparison: Comparison,
-    /// A small picture of it, as a PNG file.
-    #[serde(skip)]
-    pub thumbnail: Vec<u8>,
+/// Where a part is in a library. The order is that of the files, and then of their parts.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct PartId {
+    row: usize,
+    part: usize,
 }
 
-/// A row, and a part of it.
-type Place = (usize, usize);
+/// The rows of files that share a key.
+type Copies = Vec<Row>;
+
+/// A model whose descriptors are in the index.
+struct Indexed {
+    parts: Vec<Summary>,
+    /// It is false if an earlier run had stored them.
+    was_read: bool,
+}
 
 impl Library {
-    /// Brings the index of a folder or a model up to date. It is kept in a folder of its own under `caches`.
+    /// Brings the index of a folder or a model up to date. It is kept in a folder of its own under
+    /// `caches`.
     pub fn open(
         root: impl AsRef<Path>,
         caches: impl AsRef<Path>,
         settings: &Settings,
     ) -> Result<Self, Error> {
         let root = root.as_ref();
-        let cache = Cache::new(
-            caches.as_ref(),
-            &root
-                .canonicalize()
-                .map_err(|error| Error::read(root, error))?,
-        )?;
+        let canonical = root
+            .canonicalize()
+            .map_err(|error| Error::read(root, error))?;
         let mut quiet = settings.clone();
         quiet.on_progress = None;
         let mut library = Self {
             root: root.to_owned(),
-            cache,
+            index: Index::open(caches.as_ref(), &canonical)?,
             settings: quiet,
             rows: Vec::new(),
             skipped: Vec::new(),
             files_read: 0,
         };
         library.update(settings)?;
+        // A folder can do without one of its files, but a single model cannot.
         if !root.is_dir()
             && let Some(error) = library.skipped.pop()
         {
@@ -113,6 +116,31 @@ impl Library {
         &self.skipped
     }
 
+    pub(crate) fn summaries(&self) -> impl Iterator<Item = (PartId, &Summary)> {
+        self.rows.iter().enumerate().flat_map(|(row, file)| {
+            let parts = file.parts.iter().enumerate();
+            parts.map(move |(part, summary)| (PartId { row, part }, summary))
+        })
+    }
+
+    /// A descriptor that the index has lost is made again.
+    pub(crate) fn descriptor(&self, id: PartId) -> Result<PartPrint, Error> {
+        let row = &self.rows[id.row];
+        if let Some(descriptor) = self.index.descriptor(row.key, id.part) {
+            return Ok(descriptor);
+        }
+        let descriptors = self.describe(row, &Pool::new(&self.settings))?;
+        self.index.put_descriptors(row.key, &descriptors)?;
+        descriptors
+            .into_iter()
+            .nth(id.part)
+            .ok_or_else(|| Error::read(&self.path(row), "it changed during the search"))
+    }
+
+    pub(crate) fn file_of(&self, id: PartId) -> PathBuf {
+        self.path(&self.rows[id.row])
+    }
+
     fn path(&self, row: &Row) -> PathBuf {
         if row.path.is_empty() {
             self.root.clone()
@@ -121,249 +149,168 @@ impl Library {
         }
     }
 
+    fn update(&mut self, settings: &Settings) -> Result<(), Error> {
+        let _lock = self.index.lock()?;
+        let table = self.index.table().into_iter();
+        let mut old_rows = table.map(|row| (row.path.clone(), row)).collect();
+        let changed = self.keep_unchanged(&mut old_rows);
+
+        // The rows that are left are of files that have changed or gone.
+        let mut table_is_stale = !old_rows.is_empty();
+        for (copies, outcome) in self.index_models(changed, settings)? {
+            match outcome {
+                Ok(Indexed { parts, was_read }) => {
+                    table_is_stale = true;
+                    self.files_read += usize::from(was_read);
+                    for row in copies {
+                        self.rows.push(Row {
+                            parts: parts.clone(),
+                            ..row
+                        });
+                    }
+                }
+                Err(Error::Read { cause, .. }) => {
+                    for row in &copies {
+                        self.skipped.push(Error::read(&self.path(row), &cause));
+                    }
+                }
+                Err(error) => return Err(error),
+            }
+        }
+
+        // The models were indexed in no fixed order.
+        self.skipped.sort_by_cached_key(ToString::to_string);
+        self.rows.sort_by(|a, b| a.path.cmp(&b.path));
+        if table_is_stale {
+            self.index.put_table(&self.rows)?;
+        }
+        Ok(())
+    }
+
+    /// Moves the rows of unchanged files out of `old_rows` into the library. Returns the other
+    /// files.
+    fn keep_unchanged(&mut self, old_rows: &mut HashMap<OsString, Row>) -> Vec<Copies> {
+        let mut changed = HashMap::<Key, Copies>::new();
+        for row in self.list_models() {
+            let old = old_rows.get(&row.path);
+            if old.is_some_and(|old| old.stamp == row.stamp) {
+                self.rows.extend(old_rows.remove(&row.path));
+                continue;
+            }
+            let path = self.path(&row);
+            match Key::of_file(&path) {
+                Ok(key) => changed.entry(key).or_default().push(Row { key, ..row }),
+                Err(error) => self.skipped.push(Error::read(&path, error)),
+            }
+        }
+        changed.into_values().collect()
+    }
+
     /// The models, each with no key or parts yet.
-    fn walk(&mut self) -> Vec<Row> {
-        let walk = WalkDir::new(&self.root)
+    fn list_models(&mut self) -> Vec<Row> {
+        let entries = WalkDir::new(&self.root)
             .follow_links(true)
             .sort_by_file_name()
-            .into_iter();
+            .into_iter()
+            .filter_entry(|entry| !is_hidden(entry));
         let mut rows = Vec::new();
-        for entry in walk.filter_entry(|entry| {
-            entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
-        }) {
-            let row = entry.and_then(|entry| {
-                let name = entry.file_name().to_string_lossy().to_lowercase();
-                let is_model = entry.depth() == 0
-                    || ENDINGS.iter().any(|ending| {
-                        name.strip_suffix(ending)
-                            .is_some_and(|stem| stem.ends_with('.'))
-                    });
-                let path = entry
-                    .path()
-                    .strip_prefix(&self.root)
-                    .unwrap_or(entry.path())
-                    .into();
-                let file = (is_model && entry.file_type().is_file())
-                    .then(|| entry.metadata())
-                    .transpose()?;
-                Ok(file.map(|file| Row {
-                    path,
-                    stamp: cache::stamp(&file),
-                    key: Key::default(),
-                    parts: Vec::new(),
-                }))
-            });
-            match row {
+        for entry in entries {
+            match entry.and_then(|entry| self.new_row(&entry)) {
                 Ok(row) => rows.extend(row),
-                Err(error) => self.skipped.push(Error::read(
-                    error.path().unwrap_or(&self.root),
-                    error
-                        .io_error()
-                        .map_or("its links form a loop".into(), ToString::to_string),
-                )),
+                Err(error) => self.skipped.push(self.walk_error(&error)),
             }
         }
         rows
     }
 
-    fn update(&mut self, settings: &Settings) -> Result<(), Error> {
-        let _lock = self.cache.lock()?;
-        let mut known: HashMap<_, _> = self
-            .cache
-            .table()
-            .into_iter()
-            .map(|row| (row.path.clone(), row))
-            .collect();
-        let mut changed = HashMap::<_, Vec<Row>>::new();
-        for row in self.walk() {
-            if known
-                .get(&row.path)
-                .is_some_and(|old| old.stamp == row.stamp)
-            {
-                self.rows.extend(known.remove(&row.path));
-                continue;
-            }
-            match cache::key(&self.path(&row)) {
-                Ok(key) => changed.entry(key).or_default().push(Row { key, ..row }),
-                Err(error) => self.skipped.push(Error::read(&self.path(&row), error)),
-            }
+    /// `None` for anything but a model.
+    fn new_row(&self, entry: &DirEntry) -> walkdir::Result<Option<Row>> {
+        if !is_model(entry) {
+            return Ok(None);
         }
-        let (pool, done, total) = (Pool::new(settings), AtomicU64::new(0), changed.len() as u64);
-        let index = |(key, copies): (Key, Vec<Row>)| {
-            settings.report(Progress::Indexing {
-                done: done.load(Ordering::Relaxed),
-                total,
-            });
-            let outcome = match self.cache.summaries(&key) {
-                Some(parts) => Ok((parts, 0)),
-                None => self
-                    .describe(&copies[0], &pool)
-                    .and_then(|prints| self.cache.put_prints(&key, &prints))
-                    .map(|parts| (parts, 1)),
-            };
-            done.fetch_add(1, Ordering::Relaxed);
+        let path = entry
+            .path()
+            .strip_prefix(&self.root)
+            .unwrap_or(entry.path());
+        Ok(Some(Row {
+            path: path.into(),
+            stamp: Stamp::of(&entry.metadata()?),
+            key: Key::default(),
+            parts: Vec::new(),
+        }))
+    }
+
+    fn walk_error(&self, error: &walkdir::Error) -> Error {
+        let path = error.path().unwrap_or(&self.root);
+        match error.io_error() {
+            Some(cause) => Error::read(path, cause),
+            None => Error::read(path, "its links form a loop"),
+        }
+    }
+
+    /// Indexes the models in parallel, and reports the progress to `settings`.
+    fn index_models(
+        &self,
+        models: Vec<Copies>,
+        settings: &Settings,
+    ) -> Result<Vec<(Copies, Outcome)>, Error> {
+        let pool = Pool::new(settings);
+        let total = models.len() as u64;
+        let finished = AtomicU64::new(0);
+        let outcomes = models.into_par_iter().map(|copies| {
+            let done = finished.load(Ordering::Relaxed);
+            settings.report(Progress::Indexing { done, total });
+            let outcome = self.index_model(&copies[0], &pool);
+            finished.fetch_add(1, Ordering::Relaxed);
             (copies, outcome)
-        };
-        let outcomes: Vec<_> =
-            settings.in_jobs(256, || changed.into_par_iter().map(index).collect())?;
-        let is_stale = !known.is_empty() || outcomes.iter().any(|(_, outcome)| outcome.is_ok());
-        for (copies, outcome) in outcomes {
-            match outcome {
-                Ok((parts, read)) => {
-                    self.files_read += read;
-                    self.rows.extend(copies.into_iter().map(|row| Row {
-                        parts: parts.clone(),
-                        ..row
-                    }));
-                }
-                Err(Error::Read { cause, .. }) => {
-                    let errors = Vec::from_iter(
-                        copies
-                            .iter()
-                            .map(|row| Error::read(&self.path(row), &cause)),
-                    );
-                    self.skipped.extend(errors);
-                }
-                Err(error) => return Err(error),
-            }
+        });
+        settings.in_jobs(MAX_THREADS, || outcomes.collect())
+    }
+
+    fn index_model(&self, row: &Row, pool: &Pool) -> Outcome {
+        if let Some(parts) = self.index.summaries(row.key) {
+            return Ok(Indexed {
+                parts,
+                was_read: false,
+            });
         }
-        self.skipped.sort_by_cached_key(ToString::to_string);
-        self.rows.sort_by(|a, b| a.path.cmp(&b.path));
-        if is_stale {
-            self.cache.put_table(&self.rows)
-        } else {
-            Ok(())
-        }
+        let descriptors = self.describe(row, pool)?;
+        let parts = self.index.put_descriptors(row.key, &descriptors)?;
+        Ok(Indexed {
+            parts,
+            was_read: true,
+        })
     }
 
     fn describe(&self, row: &Row, pool: &Pool) -> Result<Vec<PartPrint>, Error> {
         let path = self.path(row);
-        let parts = named_bodies(&path, pool, &self.settings)?;
-        let described: Vec<_> = parts
+        let outcomes: Vec<_> = parts_with_faces(&path, pool, &self.settings)?
             .par_iter()
-            .map(|(name, body)| PartPrint::in_worker(name, body, pool, &self.settings))
+            .map(|part| describe_in_worker(part, pool, &self.settings))
             .collect();
-        // Faces without area are nothing to search for, and must not cost the other parts.
-        let prints = described.into_iter().filter(|print| {
-            !print
-                .as_ref()
-                .is_err_and(|cause| cause.ends_with(super::print::NO_AREA))
-        });
-        prints
-            .collect::<Result<_, _>>()
-            .map_err(|cause| Error::read(&path, cause))
-    }
-
-    /// One that the cache has lost is made again.
-    fn print(&self, (row, part): Place) -> Result<PartPrint, Error> {
-        let row = &self.rows[row];
-        if let Some(print) = self.cache.print(&row.key, part) {
-            return Ok(print);
-        }
-        let prints = self.describe(row, &Pool::new(&self.settings))?;
-        self.cache.put_prints(&row.key, &prints)?;
-        prints
-            .into_iter()
-            .nth(part)
-            .ok_or_else(|| Error::read(&self.path(row), "it changed during the search"))
-    }
-
-    fn summaries(&self) -> impl Iterator<Item = (Place, &Summary)> {
-        let rows = self.rows.iter().enumerate();
-        rows.flat_map(|(row, Row { parts, .. })| {
-            parts
-                .iter()
-                .enumerate()
-                .map(move |(part, summary)| ((row, part), summary))
-        })
-    }
-
-    fn matched(&self, (row, _): Place, print: &PartPrint, comparison: Comparison) -> Match {
-        let file = self.path(&self.rows[row]).to_string_lossy().into_owned();
-        Match {
-            file,
-            part: print.name().to_owned(),
-            comparison,
-            thumbnail: print.thumbnail.clone(),
-        }
-    }
-
-    /// The `count` parts that are most like the query, best first. With `any_scale`, size does not count.
-    pub fn search(
-        &self,
-        query: &PartPrint,
-        count: usize,
-        any_scale: bool,
-    ) -> Result<Vec<Match>, Error> {
-        let (wanted, length) = (query.summary(), count.saturating_add(SHORTLIST_EXTRA));
-        // The bits of distances sort as the distances do.
-        let mut shortlist: Vec<_> = self
-            .summaries()
-            .map(|(place, summary)| (wanted.distance(summary, any_scale).to_bits(), place))
-            .collect();
-        if shortlist.len() > length {
-            shortlist.select_nth_unstable(length);
-            shortlist.truncate(length);
-        }
-        shortlist.sort_unstable();
-        let compared = |&(_, place): &(u64, Place)| {
-            self.print(place)
-                .map(|print| self.matched(place, &print, query.compare(&print, any_scale)))
-        };
-        let mut matches: Vec<_> = shortlist
-            .par_iter()
-            .map(compared)
-            .collect::<Result<_, _>>()?;
-        matches.sort_by(|a, b| b.comparison.score.total_cmp(&a.comparison.score));
-        matches.truncate(count);
-        Ok(matches)
-    }
-
-    /// Groups of parts that reach `min_score` against the first of their group. Larger groups come first.
-    pub fn duplicates(&self, min_score: f64, any_scale: bool) -> Result<Vec<Vec<Match>>, Error> {
-        let reach = NOISE - min_score.ln();
-        let mut parts: Vec<_> = self.summaries().collect();
-        parts.sort_by(|a, b| a.1.key(any_scale).total_cmp(&b.1.key(any_scale)));
-        let mut groups: Vec<(Place, &Summary, Vec<Match>)> = Vec::new();
-        for (place, summary) in parts {
-            let first_near = groups
-                .partition_point(|group| group.1.key(any_scale) < summary.key(any_scale) - reach);
-            let (mut best, mut own) = (None::<(usize, Match)>, None);
-            for (group, &(leader, _, _)) in groups
-                .iter()
-                .enumerate()
-                .skip(first_near)
-                .filter(|(_, group)| group.1.distance(summary, any_scale) <= reach)
-            {
-                let print = match &own {
-                    Some(print) => print,
-                    None => own.insert(self.print(place)?),
-                };
-                let comparison = self.print(leader)?.compare(print, any_scale);
-                if comparison.score
-                    >= best
-                        .as_ref()
-                        .map_or(min_score, |(_, best)| best.comparison.score)
-                {
-                    best = Some((group, self.matched(place, print, comparison)));
-                }
-            }
-            match best {
-                Some((group, found)) => groups[group].2.push(found),
-                None => groups.push((place, summary, Vec::new())),
+        let mut descriptors = Vec::new();
+        for outcome in outcomes {
+            match outcome {
+                Ok(descriptor) => descriptors.push(descriptor),
+                // Faces without area are nothing to search for, and must not cost the other parts.
+                Err(cause) if cause.has_no_area() => {}
+                Err(cause) => return Err(Error::read(&path, cause)),
             }
         }
-        groups.retain(|(_, _, members)| !members.is_empty());
-        groups.sort_by_key(|(leader, _, members)| (std::cmp::Reverse(members.len()), *leader));
-        let listed = |(leader, _, mut members): (Place, &Summary, Vec<Match>)| {
-            let print = self.print(leader)?;
-            members.sort_by(|a, b| b.comparison.score.total_cmp(&a.comparison.score));
-            members.insert(
-                0,
-                self.matched(leader, &print, print.compare(&print, any_scale)),
-            );
-            Ok(members)
-        };
-        groups.into_iter().map(listed).collect()
+        Ok(descriptors)
     }
+}
+
+type Outcome = Result<Indexed, Error>;
+
+/// The root was asked for by name, so it is never hidden.
+fn is_hidden(entry: &DirEntry) -> bool {
+    entry.depth() > 0 && entry.file_name().as_encoded_bytes().starts_with(b".")
+}
+
+/// A file that is the root counts whatever its ending.
+fn is_model(entry: &DirEntry) -> bool {
+    let name = entry.file_name().to_string_lossy().to_lowercase();
+    let has_ending = ENDINGS.iter().any(|ending| name.ends_with(ending));
+    entry.file_type().is_file() && (entry.depth() == 0 || has_ending)
 }
