@@ -1,91 +1,84 @@
 //! The curves of a drawing, whatever file they came from.
+//!
+//! Each curve is a [`Mark`] that is drawn with a [`Pen`]. Tidying merges only marks of the same
+//! pen, and where marks of two pens overlap, the pen of higher rank keeps the shared stretch.
 
 use std::collections::{BTreeMap, HashMap};
+use std::ops::Range;
 
-use brepress_planar::{Mark, Pen, Stroke};
+use brepress_brep::{Basis, Curve, SplineCurve};
+use brepress_planar::{Mark, Pen, Stroke, Tidied};
+use glam::DVec4;
 
-/// Limits, far above real use, that keep blocks within blocks from exhausting the stack or the memory.
-pub(super) const MAX_NESTING: usize = 100;
-const MAX_ENTITIES: usize = 20_000_000;
+use crate::error::ReadError;
+use crate::unit::Unit;
 
-/// A length unit, with its codes in DXF and IGES.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Unit {
-    pub name: &'static str,
-    pub millimetres: f64,
-    pub dxf: i64,
-    pub iges: i64,
-}
+/// Far above real use. It keeps blocks within blocks from exhausting the stack.
+pub(crate) const MAX_NESTING: usize = 100;
+/// Far above real use. It keeps blocks within blocks from exhausting the memory.
+pub(crate) const MAX_ENTITIES: usize = 20_000_000;
 
-impl Unit {
-    pub const ALL: [Self; 10] = [
-        Self::new("mm", 1.0, 4, 2),
-        Self::new("in", 25.4, 1, 1),
-        Self::new("ft", 304.8, 2, 4),
-        Self::new("mi", 1_609_344.0, 3, 5),
-        Self::new("cm", 10.0, 5, 10),
-        Self::new("m", 1e3, 6, 6),
-        Self::new("km", 1e6, 7, 7),
-        Self::new("uin", 25.4e-6, 8, 11),
-        Self::new("mil", 25.4e-3, 9, 8),
-        Self::new("um", 1e-3, 13, 9),
-    ];
-
-    const fn new(name: &'static str, millimetres: f64, dxf: i64, iges: i64) -> Self {
-        Self {
-            name,
-            millimetres,
-            dxf,
-            iges,
-        }
-    }
-}
-
-impl Default for Unit {
-    fn default() -> Self {
-        Self::ALL[0]
-    }
-}
-
-/// What holds a curve. Curves of different holders are not joined, and the later kinds are kept whole first.
+/// Where curves overlap, those in the later kinds are the ones that stay whole.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) enum Holder {
+pub(crate) enum ContainerKind {
+    /// The curve is an entity by itself.
     #[default]
-    None,
+    Loose,
+    /// An open polyline of DXF, or any polyline or composite curve of IGES.
     Chain,
-    Outline,
+    ClosedPolyline,
+    /// A block of DXF, or a subfigure of IGES.
     Block,
 }
 
-/// What tells pens apart.
+/// What holds a curve. Curves of different containers are not merged.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Look {
+pub(crate) struct Container {
+    pub kind: ContainerKind,
+    /// Tells containers apart. It is a number from [`Figure::visit`], or 0 for loose curves.
+    pub id: usize,
+}
+
+/// All that tells pens apart.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Appearance {
     pub layer: usize,
-    /// The file's own number for all that affects how a curve is drawn.
+    /// The reader's own number for all that affects how a curve is drawn.
     pub style: usize,
     /// One of DXF's first seven colours.
     pub colour: Option<u8>,
     pub hidden: bool,
     pub dashed: bool,
-    /// The bits of an `f32`, which sort as the number does.
-    pub width: u32,
-    /// With the number of the one holder.
-    pub holder: (Holder, usize),
+    /// The bits of an `f32` that is not negative, which sort as the number does.
+    pub width_bits: u32,
+    pub container: Container,
+}
+
+impl Appearance {
+    /// Higher for what would be missed more from the picture: visible before hidden, then solid
+    /// before dashed, then wide before thin, and then by the kind of container.
+    fn rank(&self) -> u64 {
+        u64::from(!self.hidden) << 41
+            | u64::from(!self.dashed) << 40
+            | u64::from(self.width_bits) << 8
+            | self.container.kind as u64
+    }
 }
 
 #[derive(Default)]
-pub(super) struct Figure {
+pub(crate) struct Figure {
     pub marks: Vec<Mark>,
     pub pens: Vec<Pen>,
-    /// For each pen.
-    pub looks: Vec<Look>,
+    /// The names of the layers that have curves.
     pub layers: Vec<String>,
     pub unit: Unit,
     /// The entities that are no curves, counted by kind.
-    pub others: BTreeMap<String, usize>,
-    known_looks: HashMap<Look, usize>,
-    known_layers: HashMap<String, usize>,
-    visited: usize,
+    pub other_entities: BTreeMap<String, usize>,
+    /// For each pen.
+    appearances: Vec<Appearance>,
+    pen_by_appearance: HashMap<Appearance, usize>,
+    layer_by_name: HashMap<String, usize>,
+    visits: usize,
 }
 
 impl Figure {
@@ -96,66 +89,100 @@ impl Figure {
         }
     }
 
-    /// Layer names ignore case.
+    /// The index of a layer, which is added if it is new. Names ignore case.
     pub fn layer(&mut self, name: &str) -> usize {
-        *self
-            .known_layers
-            .entry(name.to_lowercase())
-            .or_insert_with(|| {
-                self.layers.push(name.to_owned());
-                self.layers.len() - 1
-            })
+        let entry = self.layer_by_name.entry(name.to_lowercase());
+        *entry.or_insert_with(|| {
+            self.layers.push(name.to_owned());
+            self.layers.len() - 1
+        })
     }
 
-    pub fn draw(&mut self, stroke: Stroke, look: Look) {
-        let pen = *self.known_looks.entry(look).or_insert_with(|| {
-            // What would be missed most from the picture keeps a shared stretch.
-            let rank = u64::from(!look.hidden) << 41
-                | u64::from(!look.dashed) << 40
-                | u64::from(look.width) << 8
-                | look.holder.0 as u64;
+    pub fn appearance(&self, mark: &Mark) -> Appearance {
+        self.appearances[mark.pen]
+    }
+
+    pub fn add_curve(&mut self, stroke: Stroke, appearance: Appearance) {
+        let entry = self.pen_by_appearance.entry(appearance);
+        let pen = *entry.or_insert_with(|| {
             self.pens.push(Pen {
-                layer: look.layer,
-                rank,
+                layer: appearance.layer,
+                rank: appearance.rank(),
             });
-            self.looks.push(look);
+            self.appearances.push(appearance);
             self.pens.len() - 1
         });
         self.marks.push(Mark::new(stroke, pen, self.marks.len()));
     }
 
-    pub fn pass(&mut self, kind: &str) {
-        *self.others.entry(kind.to_owned()).or_default() += 1;
+    /// Counts an entity that is no curve.
+    pub fn count_other(&mut self, kind: &str) {
+        *self.other_entities.entry(kind.to_owned()).or_default() += 1;
     }
 
-    /// Counts an entity, and returns a number that no other visit has.
-    pub fn visit(&mut self) -> Result<usize, String> {
-        self.visited += 1;
-        if self.visited.max(self.marks.len()) > MAX_ENTITIES {
-            return Err(format!("it expands to more than {MAX_ENTITIES} entities"));
+    /// Counts an entity against the limit, and returns a number that no other visit has.
+    pub fn visit(&mut self) -> Result<usize, ReadError> {
+        self.visits += 1;
+        if self.visits.max(self.marks.len()) > MAX_ENTITIES {
+            return Err(ReadError::TooManyEntities);
         }
-        Ok(self.visited)
+        Ok(self.visits)
     }
 
-    /// Lets curves join whatever holds them, for a format that keeps no blocks and no polylines of this one.
+    /// Gives all curves of one layer and colour the same pen, so that they merge whatever holds
+    /// them. That suits an output which keeps none of the file's blocks and polylines.
     pub fn flatten(&mut self) {
-        let mut first = HashMap::new();
-        let plain =
-            |(pen, look): (usize, &Look)| *first.entry((look.layer, look.colour)).or_insert(pen);
-        let pens: Vec<_> = self.looks.iter().enumerate().map(plain).collect();
-        self.marks
-            .iter_mut()
-            .for_each(|mark| mark.pen = pens[mark.pen]);
+        let mut first_pens = HashMap::new();
+        let mut new_pens = Vec::new();
+        for (pen, appearance) in self.appearances.iter().enumerate() {
+            let key = (appearance.layer, appearance.colour);
+            new_pens.push(*first_pens.entry(key).or_insert(pen));
+        }
+        for mark in &mut self.marks {
+            mark.pen = new_pens[mark.pen];
+        }
+    }
+
+    /// All curves after tidying, with those that took no part in it.
+    pub fn marks_after<'a>(&'a self, tidied: &'a Tidied) -> Vec<&'a Mark> {
+        tidied.heirs(&self.marks, 0..self.marks.len())
     }
 }
 
-/// A number for a file. Rounding takes off the noise of the arithmetic, and leaves what was typed.
-pub(super) fn decimal(number: f64) -> String {
-    let scale = 10_f64.powi(13 - (number.abs().log10().max(0.0) as i32).min(13));
-    let text = ((number * scale).round() / scale + 0.0).to_string();
-    if text.contains('.') {
-        text
-    } else {
-        text + ".0"
+/// The ranges of marks that came from one entity each, of those entities that tidying has changed.
+/// `entities` names the entity of each mark.
+pub(crate) fn changed_ranges<E: PartialEq>(entities: &[E], tidied: &Tidied) -> Vec<Range<usize>> {
+    let mut changed = Vec::new();
+    let mut start = 0;
+    for run in entities.chunk_by(|a, b| a == b) {
+        let marks = start..start + run.len();
+        start = marks.end;
+        if tidied.changes(marks.clone()) {
+            changed.push(marks);
+        }
     }
+    changed
+}
+
+/// The whole of a B-spline from a file, whose poles have their weights in w. None if its degree,
+/// knots and poles do not fit together.
+pub(crate) fn spline_stroke(degree: usize, knots: Vec<f64>, poles: Vec<DVec4>) -> Option<Stroke> {
+    let basis = Basis {
+        degree,
+        periodic: false,
+        poles: poles.len(),
+        knots,
+    };
+    whole_spline(SplineCurve { basis, poles })
+}
+
+/// None if the spline is not well formed.
+pub(crate) fn whole_spline(spline: SplineCurve) -> Option<Stroke> {
+    if !spline.is_well_formed() {
+        return None;
+    }
+    Some(Stroke {
+        range: spline.basis.range(),
+        curve: Curve::Spline(spline),
+    })
 }

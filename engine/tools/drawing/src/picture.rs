@@ -1,101 +1,127 @@
-//! A picture of what tidying did.
+//! An SVG picture of what tidying did.
 
-use glam::{DAffine3, DQuat, DVec2, DVec3};
-
-use super::report::TidyReport;
-use super::sheets::Sheet;
 use brepress_brep::Bounds;
 use brepress_pipeline::exchange::Svg;
 use brepress_planar::{Mark, Stroke, Tidied, plane_of};
+use glam::{DAffine3, DQuat, DVec2, DVec3};
 
+use crate::figure::Figure;
+use crate::regions::PlaneRegions;
+use crate::settings::TidySettings;
+
+/// Regions take these pale colours in turn.
 const FILLS: [&str; 6] = [
     "#cfe3f7", "#d5efd0", "#fbe9c3", "#e6d9f3", "#d0eeee", "#f3e0d6",
 ];
+/// Curves are drawn within the picture's diagonal over this, which is less than a pixel.
+const SAGS_PER_DIAGONAL: f64 = 8000.0;
+/// A wireframe is seen from a corner: turned about z, and then tilted about x, by these radians.
+const WIREFRAME_TURN: f64 = -0.6;
+const WIREFRAME_TILT: f64 = -1.0;
 
-pub(super) fn picture(
-    marks: &[&Mark],
+pub(crate) fn picture(
+    figure: &Figure,
     tidied: &Tidied,
-    sheets: &[Sheet],
-    report: &TidyReport,
-    tolerance: f64,
+    planes: &[PlaneRegions],
+    how: &TidySettings,
 ) -> String {
-    let strokes: Vec<_> = marks.iter().map(|mark| &mark.stroke).collect();
-    let (plane, lies_in) = plane_of(&strokes, tolerance);
-    let is_flat = 2 * lies_in.iter().filter(|lies_in| **lies_in).count() >= lies_in.len();
-    // A wireframe is seen from a corner.
-    let view = if is_flat {
-        plane.inverse()
-    } else {
-        DAffine3::from_quat(DQuat::from_rotation_x(-1.0) * DQuat::from_rotation_z(-0.6))
-    };
-    let seen = |point: DVec3| view.transform_point3(point).truncate();
-    let bounds = Bounds::of(
-        strokes
-            .iter()
-            .flat_map(|stroke| stroke.points(f64::INFINITY))
-            .map(|point| seen(point).extend(0.0)),
-    );
-    let line = |stroke: &Stroke| {
-        stroke
-            .points(bounds.diagonal() / 8000.0)
-            .into_iter()
-            .map(seen)
-            .collect::<Vec<DVec2>>()
-    };
+    let marks = figure.marks_after(tidied);
+    let view = View::of(&marks, how.recipe(figure).tolerance);
+    let mut svg = Svg::new([view.bounds.low, view.bounds.high].map(DVec3::truncate));
+    fill_regions(&mut svg, &view, planes);
 
-    let mut svg = Svg::new([bounds.low, bounds.high].map(DVec3::truncate));
-    let faces = sheets
-        .iter()
-        .flat_map(|sheet| sheet.regions.faces.iter().map(move |face| (sheet, face)));
-    for ((sheet, face), fill) in faces.zip(FILLS.iter().cycle()) {
-        let ring = |points: &[DVec2]| {
-            points
-                .iter()
-                .map(|point| seen(sheet.placement.transform_point3(point.extend(0.0))))
-                .collect()
-        };
-        svg.fill(
-            face.loops
-                .iter()
-                .map(|boundary| ring(&boundary.ring.points)),
-            fill,
-        );
-    }
-    let (same, changed): (Vec<&Mark>, Vec<&Mark>) = marks
-        .iter()
-        .partition(|mark| tidied.ledger.fates[mark.origin].is_none());
-    let count = |count: usize, what: &str| format!("{what}: {count}");
+    // What was removed goes below the curves that stay, and is wider, so that both can be seen.
     let removed = &tidied.ledger.removed;
+    let lines = removed.iter().map(|stroke| view.polyline(stroke));
     svg.lines(
-        removed.iter().map(line),
+        lines,
         "#f0483e",
         5.0,
-        &count(removed.len(), "drawn twice"),
+        &format!("drawn twice: {}", removed.len()),
     );
+
+    let (unchanged, redrawn): (Vec<&Mark>, Vec<&Mark>) = marks
+        .iter()
+        .partition(|mark| tidied.ledger.fates[mark.origin].is_none());
+    let lines = unchanged.iter().map(|mark| view.polyline(&mark.stroke));
     svg.lines(
-        same.iter().map(|mark| line(&mark.stroke)),
+        lines,
         "#333",
         1.0,
-        &count(same.len(), "unchanged"),
+        &format!("unchanged: {}", unchanged.len()),
     );
+    let lines = redrawn.iter().map(|mark| view.polyline(&mark.stroke));
     svg.lines(
-        changed.iter().map(|mark| line(&mark.stroke)),
+        lines,
         "#1565c0",
         1.2,
-        &count(changed.len(), "redrawn"),
+        &format!("redrawn: {}", redrawn.len()),
     );
-    if report.regions.is_some() {
-        let closed = &tidied.ledger.closed;
-        svg.spots(
-            closed.iter().map(|(point, _)| seen(*point)),
-            "#2e9e44",
-            &count(closed.len(), "gaps closed"),
-        );
-        svg.spots(
-            tidied.dangling.iter().copied().map(seen),
-            "#e08a00",
-            &count(tidied.dangling.len(), "dangling ends"),
-        );
+
+    if how.regions {
+        let gaps = &tidied.ledger.closed;
+        let spots = gaps.iter().map(|(point, _)| view.project(*point));
+        svg.spots(spots, "#2e9e44", &format!("gaps closed: {}", gaps.len()));
+
+        let ends = &tidied.dangling;
+        let spots = ends.iter().map(|&point| view.project(point));
+        svg.spots(spots, "#e08a00", &format!("dangling ends: {}", ends.len()));
     }
     svg.finish()
+}
+
+fn fill_regions(svg: &mut Svg, view: &View, planes: &[PlaneRegions]) {
+    let mut fills = FILLS.iter().cycle();
+    for plane in planes {
+        for (face, fill) in plane.regions.faces.iter().zip(&mut fills) {
+            let loops = face.loops.iter().map(|boundary| {
+                let points = boundary.ring.points.iter();
+                points
+                    .map(|&point| view.project(plane.in_drawing(point)))
+                    .collect()
+            });
+            svg.fill(loops, fill);
+        }
+    }
+}
+
+/// A parallel projection of the drawing.
+struct View {
+    to_picture: DAffine3,
+    /// Of all curves in the picture, at z = 0.
+    bounds: Bounds,
+}
+
+impl View {
+    /// Looks straight at the main plane if at least half of the curves lie in it.
+    fn of(marks: &[&Mark], tolerance: f64) -> Self {
+        let strokes: Vec<_> = marks.iter().map(|mark| &mark.stroke).collect();
+        let (plane, lies_in_plane) = plane_of(&strokes, tolerance);
+        let flat_count = lies_in_plane.iter().filter(|&&is_flat| is_flat).count();
+        let to_picture = if 2 * flat_count >= strokes.len() {
+            plane.inverse()
+        } else {
+            let turn = DQuat::from_rotation_z(WIREFRAME_TURN);
+            let tilt = DQuat::from_rotation_x(WIREFRAME_TILT);
+            DAffine3::from_quat(tilt * turn)
+        };
+        let rough_points = strokes
+            .iter()
+            .flat_map(|stroke| stroke.points(f64::INFINITY));
+        let bounds =
+            Bounds::of(rough_points.map(|point| to_picture.transform_point3(point).with_z(0.0)));
+        Self { to_picture, bounds }
+    }
+
+    fn project(&self, point: DVec3) -> DVec2 {
+        self.to_picture.transform_point3(point).truncate()
+    }
+
+    fn polyline(&self, stroke: &Stroke) -> Vec<DVec2> {
+        let points = stroke.points(self.bounds.diagonal() / SAGS_PER_DIAGONAL);
+        points
+            .into_iter()
+            .map(|point| self.project(point))
+            .collect()
+    }
 }

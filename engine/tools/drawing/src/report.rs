@@ -1,11 +1,16 @@
 //! What tidying did. The field names are the JSON keys.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
+use brepress_planar::{Fate, Mark, Tidied};
 use serde::Serialize;
 
-use super::figure::Figure;
-use brepress_planar::{Fate, Tidied};
+use crate::figure::Figure;
+use crate::regions::PlaneRegions;
+
+/// The kinds of curve, in the order of the report's rows.
+const KINDS: [&str; 5] = ["line", "arc", "circle", "ellipse", "spline"];
 
 /// The outcome of tidying a drawing. Positions and areas are in the drawing's own unit.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -64,54 +69,98 @@ pub struct Region {
 }
 
 impl TidyReport {
-    pub(super) fn new(figure: &Figure, tidied: &Tidied) -> Self {
-        const KINDS: [&str; 5] = ["line", "arc", "circle", "ellipse", "spline"];
-        let mut curves = KINDS.map(|kind| CurveCounts {
-            kind,
-            ..CurveCounts::default()
-        });
-        let row = |kind: &str| {
-            KINDS
-                .iter()
-                .position(|known| *known == kind)
-                .unwrap_or_default()
-        };
-        for (mark, fate) in figure.marks.iter().zip(&tidied.ledger.fates) {
-            let counts = &mut curves[row(mark.stroke.kind())];
-            counts.before += 1;
-            match fate {
-                Some(Fate::Duplicate) => counts.duplicates += 1,
-                Some(Fate::Overlap) => counts.overlapping += 1,
-                Some(Fate::Joined) => counts.merged += 1,
-                Some(Fate::Divided) => counts.split += 1,
-                Some(Fate::Moved) => counts.moved += 1,
-                None => {}
-            }
+    pub(crate) fn new(figure: &Figure, tidied: &Tidied) -> Self {
+        let mut warnings = Vec::new();
+        if figure.marks.is_empty() {
+            warnings.push("the drawing has no curves in model space".into());
         }
-        tidied
-            .heirs(&figure.marks, 0..figure.marks.len())
+        let closed_gaps = tidied
+            .ledger
+            .closed
             .iter()
-            .for_each(|mark| curves[row(mark.stroke.kind())].after += 1);
+            .map(|(point, _)| point.to_array());
+        let dangling_ends = tidied.dangling.iter().map(|point| point.to_array());
         Self {
             unit: figure.unit.name,
-            curves: curves
-                .into_iter()
-                .filter(|counts| counts.before + counts.after > 0)
-                .collect(),
+            curves: count_curves(figure, tidied),
             changed: tidied.ledger.fates.iter().flatten().count(),
-            other_entities: figure.others.clone(),
-            closed_gaps: tidied
-                .ledger
-                .closed
-                .iter()
-                .map(|(point, _)| point.to_array())
-                .collect(),
-            dangling_ends: tidied
-                .dangling
-                .iter()
-                .map(|point| point.to_array())
-                .collect(),
-            ..Self::default()
+            other_entities: figure.other_entities.clone(),
+            regions: None,
+            closed_gaps: closed_gaps.collect(),
+            dangling_ends: dangling_ends.collect(),
+            warnings,
         }
     }
+
+    pub(crate) fn add_regions(&mut self, planes: &[PlaneRegions]) {
+        let mut regions = Vec::new();
+        for plane in planes {
+            for face in &plane.regions.faces {
+                regions.push(Region {
+                    layer: plane.layer.clone(),
+                    area: face.area(),
+                    holes: face.loops.len() - 1,
+                });
+            }
+        }
+        self.regions = Some(regions);
+
+        let outside: usize = planes.iter().map(|plane| plane.curves_outside).sum();
+        if outside > 0 {
+            self.warnings.push(format!(
+                "{outside} curves lie outside the drawing's main plane, and bound no region"
+            ));
+        }
+    }
+
+    /// Names what a file of the other format lacks, if it lacks anything.
+    pub(crate) fn warn_of_conversion(&mut self, path: &Path) {
+        if self.other_entities.is_empty() {
+            return;
+        }
+        let left_out: Vec<_> = self
+            .other_entities
+            .iter()
+            .map(|(kind, count)| format!("{count} {kind}"))
+            .collect();
+        self.warnings.push(format!(
+            "{} holds only the curves, and lacks: {}",
+            path.display(),
+            left_out.join(", ")
+        ));
+    }
+}
+
+/// A row for each kind of curve that occurs.
+fn count_curves(figure: &Figure, tidied: &Tidied) -> Vec<CurveCounts> {
+    let mut rows = KINDS.map(|kind| CurveCounts {
+        kind,
+        ..CurveCounts::default()
+    });
+    for (mark, fate) in figure.marks.iter().zip(&tidied.ledger.fates) {
+        let counts = &mut rows[row_of(mark)];
+        counts.before += 1;
+        match fate {
+            Some(Fate::Duplicate) => counts.duplicates += 1,
+            Some(Fate::Overlap) => counts.overlapping += 1,
+            Some(Fate::Joined) => counts.merged += 1,
+            Some(Fate::Divided) => counts.split += 1,
+            Some(Fate::Moved) => counts.moved += 1,
+            None => {}
+        }
+    }
+    for mark in figure.marks_after(tidied) {
+        rows[row_of(mark)].after += 1;
+    }
+    rows.into_iter()
+        .filter(|counts| counts.before + counts.after > 0)
+        .collect()
+}
+
+fn row_of(mark: &Mark) -> usize {
+    let kind = mark.stroke.kind();
+    KINDS
+        .iter()
+        .position(|&known| known == kind)
+        .unwrap_or_default()
 }

@@ -1,77 +1,87 @@
-//! Tags: a line with a group code, and a line with its value.
+//! Reading and writing tags: a line with a group code, and a line with its value.
 
 use std::io::Write;
+use std::ops::Range;
 
 use glam::DVec3;
 
-use crate::figure::decimal;
+use crate::dxf::code;
+use crate::writing::decimal;
+
+/// The code of a tag whose first line is no group code.
+pub(super) const INVALID_CODE: i32 = -1;
+/// The highest group code is 1071.
+const MAX_CODE_DIGITS: usize = 4;
 
 #[derive(Clone, Copy)]
 pub(super) struct Tag<'a> {
-    /// -1 where the line is no number.
     pub code: i32,
+    /// The whole second line, without its ending.
     pub value: &'a [u8],
-    /// Where it starts in the file.
+    /// Where the tag starts in the file.
     pub offset: usize,
 }
 
-/// A value that is not what its code asks for: where it is, and why.
-pub(super) struct Fault(pub usize, pub String);
-
 impl<'a> Tag<'a> {
+    /// The value without the spaces around it.
     pub fn word(&self) -> &'a [u8] {
         self.value.trim_ascii()
     }
 
-    pub fn number(&self) -> Result<f64, Fault> {
-        let number = str::from_utf8(self.word())
-            .ok()
-            .and_then(|text| text.parse().ok());
-        number.ok_or_else(|| {
-            Fault(
-                self.offset,
-                format!("'{}' is not a number", String::from_utf8_lossy(self.word())),
-            )
-        })
+    pub fn number(&self) -> Option<f64> {
+        str::from_utf8(self.word()).ok()?.parse().ok()
     }
 }
 
 /// The tags in a range of a file.
 #[derive(Clone)]
 pub(super) struct Tags<'a> {
-    pub text: &'a [u8],
-    pub range: std::ops::Range<usize>,
+    text: &'a [u8],
+    unread: Range<usize>,
 }
 
 impl<'a> Tags<'a> {
-    fn line(&mut self) -> &'a [u8] {
-        let rest = &self.text[self.range.clone()];
-        let line = &rest[..rest
-            .iter()
-            .position(|&byte| byte == b'\n')
-            .unwrap_or(rest.len())];
-        self.range.start = (self.range.start + line.len() + 1).min(self.range.end);
-        line.strip_suffix(b"\r").unwrap_or(line)
+    pub fn new(text: &'a [u8], range: Range<usize>) -> Self {
+        Self {
+            text,
+            unread: range,
+        }
     }
 
-    /// The first value with this code, or nothing.
+    /// All tags of a file, after any empty lines at its start.
+    pub fn of_file(text: &'a [u8]) -> Self {
+        let start = text.len() - text.trim_ascii_start().len();
+        Self::new(text, start..text.len())
+    }
+
+    /// The word of the first tag with this code. It is empty if there is none.
     pub fn word(&self, code: i32) -> &'a [u8] {
         self.clone()
             .find(|tag| tag.code == code)
             .map_or(&[], |tag| tag.word())
     }
 
-    /// Without the groups in which applications tie an entity to other objects.
-    pub fn own(self) -> impl Iterator<Item = Tag<'a>> {
-        let mut inside = false;
+    /// Leaves out the groups in which applications tie a record to other objects.
+    pub fn without_application_groups(self) -> impl Iterator<Item = Tag<'a>> {
+        let mut is_in_group = false;
         self.filter(move |tag| {
-            inside = if tag.code == 102 {
-                tag.word().starts_with(b"{")
-            } else {
-                inside
-            };
-            !inside && tag.code != 102
+            if tag.code == code::APPLICATION_GROUP {
+                is_in_group = tag.word().starts_with(b"{");
+                return false;
+            }
+            !is_in_group
         })
+    }
+
+    fn next_line(&mut self) -> &'a [u8] {
+        let rest = &self.text[self.unread.clone()];
+        let length = rest
+            .iter()
+            .position(|&byte| byte == b'\n')
+            .unwrap_or(rest.len());
+        self.unread.start = (self.unread.start + length + 1).min(self.unread.end);
+        let line = &rest[..length];
+        line.strip_suffix(b"\r").unwrap_or(line)
     }
 }
 
@@ -79,52 +89,61 @@ impl<'a> Iterator for Tags<'a> {
     type Item = Tag<'a>;
 
     fn next(&mut self) -> Option<Tag<'a>> {
-        let offset = self.range.clone().next()?;
-        let digits = self.line().trim_ascii();
-        let is_code = (1..5).contains(&digits.len()) && digits.iter().all(u8::is_ascii_digit);
-        let code = if is_code {
-            digits
-                .iter()
-                .fold(0, |code, digit| 10 * code + i32::from(digit - b'0'))
-        } else {
-            -1
-        };
+        if self.unread.is_empty() {
+            return None;
+        }
+        let offset = self.unread.start;
+        let code = parse_code(self.next_line());
+        let value = self.next_line();
         Some(Tag {
             code,
-            value: self.line(),
+            value,
             offset,
         })
     }
 }
 
-/// Tags being written.
+fn parse_code(line: &[u8]) -> i32 {
+    let digits = line.trim_ascii();
+    if !(1..=MAX_CODE_DIGITS).contains(&digits.len()) || !digits.iter().all(u8::is_ascii_digit) {
+        return INVALID_CODE;
+    }
+    digits
+        .iter()
+        .fold(0, |code, digit| 10 * code + i32::from(digit - b'0'))
+}
+
 #[derive(Default)]
-pub(super) struct Text {
+pub(super) struct TagWriter {
     pub bytes: Vec<u8>,
+    /// Whether lines end with a carriage return before the line feed.
     pub crlf: bool,
 }
 
-impl Text {
-    pub fn tag(&mut self, code: i32, value: impl AsRef<[u8]>) -> &mut Self {
+impl TagWriter {
+    pub fn tag(&mut self, code: i32, value: impl AsRef<[u8]>) {
         let newline = if self.crlf { "\r\n" } else { "\n" };
         // Writing to a vector cannot fail.
         let _ = write!(self.bytes, "{code:3}{newline}");
         self.bytes.extend(value.as_ref());
         self.bytes.extend(newline.as_bytes());
-        self
     }
 
-    pub fn whole(&mut self, code: i32, value: usize) -> &mut Self {
-        self.tag(code, value.to_string())
+    pub fn integer(&mut self, code: i32, value: usize) {
+        self.tag(code, value.to_string());
     }
 
-    pub fn number(&mut self, code: i32, value: f64) -> &mut Self {
-        self.tag(code, decimal(value))
+    pub fn number(&mut self, code: i32, value: f64) {
+        self.tag(code, decimal(value));
     }
 
-    pub fn point(&mut self, code: i32, point: DVec3) -> &mut Self {
-        self.number(code, point.x)
-            .number(code + 10, point.y)
-            .number(code + 20, point.z)
+    pub fn point_2d(&mut self, code: i32, point: DVec3) {
+        self.number(code, point.x);
+        self.number(code + 10, point.y);
+    }
+
+    pub fn point(&mut self, code: i32, point: DVec3) {
+        self.point_2d(code, point);
+        self.number(code + 20, point.z);
     }
 }

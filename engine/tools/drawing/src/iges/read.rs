@@ -2,211 +2,235 @@
 
 use std::collections::HashMap;
 
-use glam::DAffine3;
+use glam::{DAffine3, DVec3};
 
-use super::COLOURS;
-use super::curves::curves;
-use super::file::{Entity, Iges, number, split};
-use crate::figure::{Figure, Holder, Look, MAX_NESTING};
+use crate::error::ReadError;
+use crate::figure::{Appearance, Container, ContainerKind, Figure, MAX_NESTING};
+use crate::iges::curves::strokes;
+use crate::iges::entity::Field;
+use crate::iges::file::{Iges, pointer_to};
+use crate::iges::kind::{self, form};
 
-pub struct Reading<'a> {
+/// Entities are named by their index in the file.
+pub(crate) struct IgesReading<'a> {
     pub(super) file: &'a Iges,
     pub figure: Figure,
     /// For each mark, the independent entity that it belongs to.
-    pub(super) origins: Vec<usize>,
+    pub(super) entities: Vec<usize>,
     /// For each style, an entity that has it.
-    pub(super) styles: Vec<usize>,
+    pub(super) style_examples: Vec<usize>,
+    style_numbers: HashMap<[[u8; 8]; 5], usize>,
     level_names: HashMap<i64, String>,
-    known: HashMap<Vec<[u8; 8]>, usize>,
-    open: Vec<usize>,
+    /// The composite curves and subfigures that are being expanded, from the outermost.
+    open_groups: Vec<usize>,
 }
 
-impl<'a> Reading<'a> {
-    pub fn new(file: &'a Iges) -> Result<Self, String> {
-        let named = file.entities.iter().filter(|entity| {
-            [Entity::KIND, Entity::FORM].map(|field| entity.get(field)) == [406, 3]
-        });
-        let name = |entity: &Entity| match split(&entity.text, file.delimiters)[..] {
-            [_, _, _, name, ..] if !name.is_empty() => Some((
-                entity.get(Entity::LEVEL),
-                String::from_utf8_lossy(name).into_owned(),
-            )),
-            _ => None,
-        };
-        let (origins, styles, known, open) = Default::default();
-        let level_names = named.filter_map(name).collect();
+impl<'a> IgesReading<'a> {
+    pub fn new(file: &'a Iges) -> Result<Self, ReadError> {
         let mut reading = Self {
             file,
             figure: Figure::in_unit(file.unit),
-            origins,
-            styles,
-            level_names,
-            known,
-            open,
+            entities: Vec::new(),
+            style_examples: Vec::new(),
+            style_numbers: HashMap::new(),
+            level_names: level_names(file),
+            open_groups: Vec::new(),
         };
-        for (place, entity) in file.entities.iter().enumerate() {
-            // Entities that are physically part of others are reached through those.
-            if entity.switch(1) & 1 == 0
-                && !matches!(entity.get(Entity::KIND), 0 | 124 | 308 | 314 | 406)
-            {
-                reading.add(place, DAffine3::IDENTITY, (Holder::None, 0))?;
-                reading.origins.resize(reading.figure.marks.len(), place);
+        for (index, entity) in file.entities.iter().enumerate() {
+            // Entities that are part of others are reached through those.
+            if entity.is_part_of_another() || kind::is_auxiliary(entity.kind()) {
+                continue;
             }
+            reading.add_entity(index, DAffine3::IDENTITY, Container::default())?;
+            reading.entities.resize(reading.figure.marks.len(), index);
         }
         Ok(reading)
     }
 
-    fn add(
+    /// `outer` and `container` are the placement and the container that its group gives it.
+    fn add_entity(
         &mut self,
-        place: usize,
+        index: usize,
         outer: DAffine3,
-        mut holder: (Holder, usize),
-    ) -> Result<(), String> {
-        let (file, visit) = (self.file, self.figure.visit()?);
-        let (entity, placement) = (&file.entities[place], outer * matrix(file, place));
-        if self.open.contains(&place) {
-            return Err(format!("entity {} contains itself", 2 * place + 1));
-        } else if self.open.len() >= MAX_NESTING {
-            return Err(format!("its subfigures nest more than {MAX_NESTING} deep"));
+        mut container: Container,
+    ) -> Result<(), ReadError> {
+        let file = self.file;
+        let id = self.figure.visit()?;
+        if self.open_groups.contains(&index) {
+            return Err(ReadError::EntityContainsItself {
+                entity: pointer_to(index),
+            });
         }
-        if let Some((members, inner)) = members(file, place) {
-            let kind = if entity.get(Entity::KIND) == 102 {
-                Holder::Chain
-            } else {
-                Holder::Block
+        if self.open_groups.len() >= MAX_NESTING {
+            return Err(ReadError::SubfiguresTooDeep);
+        }
+        let placement = outer * placement_of(file, index);
+
+        if let Some(group) = Group::of(file, index) {
+            let container = Container {
+                kind: group.container.max(container.kind),
+                id,
             };
-            self.open.push(place);
-            members.into_iter().try_for_each(|member| {
-                self.add(member, placement * inner, (kind.max(holder.0), visit))
-            })?;
-            self.open.pop();
+            self.open_groups.push(index);
+            for member in group.members {
+                self.add_entity(member, placement * group.placement, container)?;
+            }
+            self.open_groups.pop();
             return Ok(());
         }
-        let Some(strokes) = strokes(file, place) else {
-            self.figure.pass(&kind_name(entity.get(Entity::KIND)));
+
+        let Some(strokes) = strokes(file, index) else {
+            self.figure
+                .count_other(&kind::name(file.entities[index].kind()));
             return Ok(());
         };
         if strokes.len() > 1 {
-            holder = (Holder::Chain.max(holder.0), visit);
+            container = Container {
+                kind: ContainerKind::Chain.max(container.kind),
+                id,
+            };
         }
         // The members of a composite curve are drawn as it is.
-        let drawn_as = self
-            .open
-            .last()
-            .copied()
-            .filter(|&outer| file.entities[outer].get(Entity::KIND) == 102);
-        let look = Look {
-            holder,
-            ..self.look(drawn_as.unwrap_or(place))
+        let drawn_as = match self.open_groups.last() {
+            Some(&group) if file.entities[group].kind() == kind::COMPOSITE_CURVE => group,
+            _ => index,
         };
-        for stroke in strokes.into_iter().map(|stroke| stroke.moved(&placement)) {
+        let appearance = Appearance {
+            container,
+            ..self.appearance(drawn_as)
+        };
+        for stroke in strokes {
+            let stroke = stroke.moved(&placement);
             if !stroke.is_sound() {
-                return Err(format!(
-                    "the matrix of entity {} is not sound",
-                    2 * place + 1
-                ));
+                return Err(ReadError::UnsoundMatrix {
+                    entity: pointer_to(index),
+                });
             }
-            self.figure.draw(stroke, look);
+            self.figure.add_curve(stroke, appearance);
         }
         Ok(())
     }
 
-    fn look(&mut self, place: usize) -> Look {
-        let entity = &self.file.entities[place];
-        let level = entity.get(Entity::LEVEL);
-        let key =
-            [Entity::FONT, Entity::LEVEL, 5, 10, Entity::COLOUR].map(|field| entity.fields[field]);
-        let style = *self.known.entry(key.to_vec()).or_insert_with(|| {
-            self.styles.push(place);
-            self.styles.len() - 1
+    fn appearance(&mut self, index: usize) -> Appearance {
+        let entity = &self.file.entities[index];
+        let style = *self.style_numbers.entry(entity.style()).or_insert_with(|| {
+            self.style_examples.push(index);
+            self.style_examples.len() - 1
         });
-        Look {
-            layer: self.figure.layer(
-                &self
-                    .level_names
-                    .get(&level)
-                    .cloned()
-                    .unwrap_or_else(|| level.to_string()),
-            ),
+        // Levels are the layers, and one without a name is called by its number.
+        let level = entity.get(Field::Level);
+        let layer = match self.level_names.get(&level) {
+            Some(name) => self.figure.layer(name),
+            None => self.figure.layer(&level.to_string()),
+        };
+        Appearance {
+            layer,
             style,
-            colour: usize::try_from(entity.get(Entity::COLOUR))
-                .ok()
-                .and_then(|colour| *COLOURS.get(colour)?),
-            dashed: !matches!(entity.get(Entity::FONT), 0 | 1),
-            ..Look::default()
+            colour: entity.colour(),
+            dashed: entity.is_dashed(),
+            ..Appearance::default()
         }
     }
 }
 
-/// None for blanked curves, and for those that are parts of annotation or lie in a surface's parameters.
-pub(super) fn strokes(file: &Iges, place: usize) -> Option<Vec<brepress_planar::Stroke>> {
-    let entity = &file.entities[place];
-    (entity.switch(0) == 0 && entity.switch(2) != 5).then(|| {
-        curves(
-            entity.get(Entity::KIND),
-            entity.get(Entity::FORM),
-            &file.numbers(place),
-        )
-    })?
-}
-
-/// The entities of a composite curve or of a subfigure's instance, and their placement in it.
-pub(super) fn members(file: &Iges, place: usize) -> Option<(Vec<usize>, DAffine3)> {
-    let listed = |numbers: &[f64]| {
-        let (count, pointers) = numbers.split_first()?;
-        pointers
-            .iter()
-            .take(*count as usize)
-            .map(|&pointer| file.target(pointer))
-            .collect::<Option<Vec<_>>>()
-    };
-    match file.entities[place].get(Entity::KIND) {
-        _ if file.entities[place].switch(0) != 0 => None,
-        102 => Some((listed(&file.numbers(place))?, DAffine3::IDENTITY)),
-        408 => {
-            let mut numbers = file.numbers(place);
-            numbers.resize(5, 0.0);
-            let definition = file
-                .target(numbers[0])
-                .filter(|&target| file.entities[target].get(Entity::KIND) == 308)?;
-            let scale = glam::DVec3::splat(if numbers[4] == 0.0 { 1.0 } else { numbers[4] });
-            let shift = DAffine3::from_translation(glam::DVec3::from_slice(&numbers[1..]));
-            Some((
-                listed(file.numbers(definition).get(2..)?)?,
-                shift * DAffine3::from_scale(scale) * matrix(file, definition),
-            ))
+fn level_names(file: &Iges) -> HashMap<i64, String> {
+    let mut names = HashMap::new();
+    for (index, entity) in file.entities.iter().enumerate() {
+        if entity.kind() != kind::PROPERTY || entity.get(Field::Form) != form::LEVEL_FUNCTION {
+            continue;
         }
-        _ => None,
+        // The name follows the count of values and a code for the level's function.
+        if let Some(name) = file.parameters(index).nth(2)
+            && !name.is_empty()
+        {
+            names.insert(
+                entity.get(Field::Level),
+                String::from_utf8_lossy(name).into_owned(),
+            );
+        }
     }
+    names
 }
 
-/// A matrix may itself have a matrix.
-fn matrix(file: &Iges, place: usize) -> DAffine3 {
-    let next = |&place: &usize| file.target(file.entities[place].get(Entity::MATRIX) as f64);
-    std::iter::successors(next(&place), next)
-        .take(MAX_NESTING)
-        .fold(DAffine3::IDENTITY, |inner, matrix| {
-            let mut rows = split(&file.entities[matrix].text, file.delimiters)
-                .into_iter()
-                .skip(1)
-                .map(number);
-            let rows: [f64; 12] = std::array::from_fn(|_| rows.next().unwrap_or_default());
-            DAffine3::from_cols_array(&std::array::from_fn(|i| rows[4 * (i % 3) + i / 3])) * inner
+/// What a composite curve or an instance of a subfigure shows.
+pub(super) struct Group {
+    pub members: Vec<usize>,
+    /// From the members' coordinates to the group's.
+    placement: DAffine3,
+    container: ContainerKind,
+}
+
+impl Group {
+    /// None for any other entity, and for a group that is blanked or has a broken pointer.
+    pub fn of(file: &Iges, index: usize) -> Option<Self> {
+        let entity = &file.entities[index];
+        if entity.is_blanked() {
+            return None;
+        }
+        match entity.kind() {
+            kind::COMPOSITE_CURVE => Some(Self {
+                members: listed_entities(file, &file.numbers(index))?,
+                placement: DAffine3::IDENTITY,
+                container: ContainerKind::Chain,
+            }),
+            kind::SUBFIGURE_INSTANCE => Self::of_subfigure(file, index),
+            _ => None,
+        }
+    }
+
+    fn of_subfigure(file: &Iges, instance: usize) -> Option<Self> {
+        let [pointer, x, y, z, scale] = leading_numbers(file, instance);
+        let definition = file.follow(pointer)?;
+        if file.entities[definition].kind() != kind::SUBFIGURE_DEFINITION {
+            return None;
+        }
+        // The definition's list follows its depth of nesting and its name.
+        let members = listed_entities(file, file.numbers(definition).get(2..)?)?;
+        let placement = DAffine3::from_translation(DVec3::new(x, y, z))
+            * DAffine3::from_scale(DVec3::splat(subfigure_scale(scale)))
+            * placement_of(file, definition);
+        Some(Self {
+            members,
+            placement,
+            container: ContainerKind::Block,
         })
+    }
 }
 
-fn kind_name(kind: i64) -> String {
-    let name = match kind {
-        116 => "point",
-        106 => "point list",
-        202 | 204 | 206 | 216 | 218 | 220 | 222 => "dimension",
-        208..=214 | 228 => "note",
-        230 => "hatch",
-        108 | 114 | 118 | 120 | 122 | 128 | 140 | 143 | 144 => "surface",
-        186 => "solid",
-        402 => "group",
-        404 | 410 => "view",
-        _ => "entity",
-    };
-    format!("{name} ({kind})")
+/// A scale that is left out reads as 0, and means 1.
+pub(super) fn subfigure_scale(stated: f64) -> f64 {
+    if stated == 0.0 { 1.0 } else { stated }
+}
+
+/// The entities of a list that has a count, and then as many pointers.
+fn listed_entities(file: &Iges, list: &[f64]) -> Option<Vec<usize>> {
+    let (&count, pointers) = list.split_first()?;
+    pointers
+        .iter()
+        .take(count as usize)
+        .map(|&pointer| file.follow(pointer))
+        .collect()
+}
+
+/// An entity's first numbers, with 0 for those that are missing.
+fn leading_numbers<const N: usize>(file: &Iges, index: usize) -> [f64; N] {
+    let numbers = file.numbers(index);
+    std::array::from_fn(|position| numbers.get(position).copied().unwrap_or(0.0))
+}
+
+/// The transformation by an entity's matrix. A matrix may itself have one, which acts after it.
+fn placement_of(file: &Iges, mut index: usize) -> DAffine3 {
+    let mut placement = DAffine3::IDENTITY;
+    // The limit ends a chain of matrices that runs in a circle.
+    for _ in 0..MAX_NESTING {
+        let Some(matrix) = file.follow(file.entities[index].get(Field::Matrix) as f64) else {
+            break;
+        };
+        // The file has three rows of four, with the translation in the last column.
+        let rows: [f64; 12] = leading_numbers(file, matrix);
+        let columns = [0, 1, 2, 3].map(|column| [rows[column], rows[4 + column], rows[8 + column]]);
+        placement = DAffine3::from_cols_array_2d(&columns) * placement;
+        index = matrix;
+    }
+    placement
 }
