@@ -1,16 +1,24 @@
-//! The outlines of the billet and the outlet, checked and placed.
+//! The outlines of the billet and the outlet, as the user names them and as geometry.
 
 use std::path::{Path, PathBuf};
 
+use brepress_base::error::Error;
+use brepress_base::units::parse_length;
+use brepress_drawing::TidySettings;
+use brepress_planar::{Ring, Stroke};
 use glam::{DAffine3, DVec2, DVec3};
 
-use super::sections;
-use brepress_base::error::Error;
-use brepress_drawing::{Drawing, TidySettings};
-use brepress_planar::{Ring, Stroke};
+use crate::error::DesignError;
+use crate::{drawn, sections};
 
-/// A ring follows its contour within this share of its size.
+/// A micrometre. A die or a perimeter that is shorter counts as having no length.
+pub(crate) const MIN_LENGTH: f64 = 1e-3;
+/// A contour's polygon follows its curves within this share of its size, which is far closer than
+/// the wall is fitted to the polygon.
 const SAG_SHARE: f64 = 1e-6;
+/// A polygon that turns by more radians than this (17°) has a corner. The chords of a curve turn
+/// by much less, unless its radius is tiny.
+const MIN_CORNER_TURN: f64 = 0.3;
 
 /// The shape of a billet or an outlet. Lengths are in millimetres.
 #[derive(Clone, Debug)]
@@ -28,143 +36,110 @@ impl Outline {
     /// Reads what a user typed: a file that exists, a built-in section's name, or a diameter.
     pub fn parse(text: impl AsRef<Path>) -> Self {
         let path = text.as_ref();
-        match path.to_str().filter(|_| !path.is_file()) {
-            Some(name) if sections::is_known(name) => Self::Section(name.to_owned(), Vec::new()),
-            typed => typed
-                .and_then(|text| brepress_base::units::parse_length(text).ok())
-                .map_or_else(|| Self::Drawn(path.to_owned()), Self::Round),
+        if let Some(text) = path.to_str()
+            && !path.is_file()
+        {
+            if sections::is_known(text) {
+                return Self::Section(text.to_owned(), Vec::new());
+            }
+            if let Ok(diameter) = parse_length(text) {
+                return Self::Round(diameter);
+            }
         }
+        // Anything else is taken for a file too, so the user hears that it is missing.
+        Self::Drawn(path.to_owned())
     }
 }
 
 /// One closed, anticlockwise outline in the XY plane.
-pub(super) struct Contour {
-    pub strokes: Vec<Stroke>,
+pub(crate) struct Contour {
+    strokes: Vec<Stroke>,
+    /// The same as a fine polygon. A *place* on a contour is a distance along this ring.
     pub ring: Ring,
 }
 
-pub(super) fn position(point: DVec2) -> String {
-    let [x, y] = point
-        .to_array()
-        .map(|number| (number * 1e3).round() / 1e3 + 0.0);
-    format!("({x}, {y})")
+/// A point where one contour leaves another, and how far outside it lies.
+pub(crate) struct Overhang {
+    pub point: DVec2,
+    pub distance: f64,
 }
 
 impl Contour {
     fn new(strokes: Vec<Stroke>) -> Self {
-        let sag = SAG_SHARE * strokes.iter().map(Stroke::length).sum::<f64>() / 4.0;
+        // A quarter of the perimeter stands for the size.
+        let sag = SAG_SHARE * perimeter(&strokes) / 4.0;
         Self {
             ring: Ring::along(&strokes, sag),
             strokes,
         }
     }
 
-    /// Built-in sections have default dimensions in proportion to `scale`.
-    pub fn of(outline: &Outline, scale: f64, how: &TidySettings) -> Result<Self, Error> {
+    /// A drawn outline stays where it is drawn, and the others are centred on the origin. Built-in
+    /// sections have default dimensions in proportion to `billet_size`.
+    pub fn of(outline: &Outline, billet_size: f64, how: &TidySettings) -> Result<Self, Error> {
         let strokes = match outline {
             Outline::Round(diameter) => vec![Stroke::arc(DVec3::ZERO, diameter / 2.0, [0.0; 2])],
-            Outline::Section(name, given) => {
-                sections::strokes(name, given, scale).map_err(Error::Request)?
-            }
-            Outline::Drawn(path) => return drawn(path, how).map(Self::new),
+            Outline::Section(name, given) => sections::strokes(name, given, billet_size)?,
+            Outline::Drawn(path) => return drawn::strokes(path, how).map(Self::new),
         };
-        if !strokes.iter().all(Stroke::is_sound)
-            || strokes.iter().map(Stroke::length).sum::<f64>() < 1e-3
-        {
-            return Err(Error::Request(
-                "a billet and an outlet need a size above 0".into(),
-            ));
+        if !strokes.iter().all(Stroke::is_sound) || perimeter(&strokes) < MIN_LENGTH {
+            return Err(DesignError::NoSize.into());
         }
         let contour = Self::new(strokes);
         Ok(contour.shifted(-contour.ring.centroid()))
     }
 
     pub fn shifted(&self, by: DVec2) -> Self {
-        let by = DAffine3::from_translation(by.extend(0.0));
-        Self::new(
-            self.strokes
-                .iter()
-                .map(|stroke| stroke.clone().moved(&by))
-                .collect(),
-        )
+        let translation = DAffine3::from_translation(by.extend(0.0));
+        let strokes = self
+            .strokes
+            .iter()
+            .map(|stroke| stroke.clone().moved(&translation));
+        Self::new(strokes.collect())
     }
 
-    /// The places on the ring where it turns sharply.
+    /// The places where the contour turns sharply, in rising order.
     pub fn corners(&self) -> Vec<f64> {
-        const SHARP: f64 = 0.3;
+        // The ring's last point repeats its first.
         let points = &self.ring.points;
-        let is_sharp = |&i: &usize| {
-            let before = points[if i == 0 { points.len() - 2 } else { i - 1 }];
-            (points[i] - before)
-                .angle_to(points[i + 1] - points[i])
-                .abs()
-                > SHARP
-        };
-        (0..points.len() - 1)
-            .filter(is_sharp)
-            .map(|i| self.ring.nearest(points[i]).0 % self.ring.length())
-            .collect()
+        let count = points.len() - 1;
+        let mut places = Vec::new();
+        for index in 0..count {
+            let arriving = points[index] - points[(index + count - 1) % count];
+            let leaving = points[index + 1] - points[index];
+            if arriving.angle_to(leaving).abs() > MIN_CORNER_TURN {
+                let (place, _) = self.ring.nearest(points[index]);
+                places.push(place % self.ring.length());
+            }
+        }
+        places.sort_by(f64::total_cmp);
+        places
+    }
+
+    /// Where this contour lies farthest outside another. None if it lies wholly within.
+    pub fn overhang(&self, outer: &Self) -> Option<Overhang> {
+        let outside = self
+            .ring
+            .points
+            .iter()
+            .filter(|&&point| !outer.ring.contains(point));
+        let overhangs = outside.map(|&point| {
+            let (_, distance) = outer.ring.nearest(point);
+            Overhang { point, distance }
+        });
+        let farthest = overhangs.max_by(|a, b| a.distance.total_cmp(&b.distance));
+        if farthest.is_some() {
+            return farthest;
+        }
+        // A side may cross a concave part of the outer contour, though both its ends are inside.
+        let point = self.ring.crossing(&outer.ring)?;
+        Some(Overhang {
+            point,
+            distance: 0.0,
+        })
     }
 }
 
-/// Positions in messages are those of the drawing.
-fn drawn(path: &Path, how: &TidySettings) -> Result<Vec<Stroke>, Error> {
-    const LAYERS: &str = "if other curves are drawn beside the outline, choose its layer";
-    let (sheet, report, millimetres) = Drawing::open(path)?.outlines(how)?;
-    let sheet = sheet.ok_or_else(|| Error::read(path, "it has no curves"))?;
-    let at = |point: DVec2| {
-        position(
-            sheet
-                .placement
-                .transform_point3(point.extend(0.0))
-                .truncate(),
-        )
-    };
-    let (faces, ends) = (&sheet.regions.faces, &report.dangling_ends);
-    let hole = faces.iter().find_map(|face| face.loops.get(1));
-    let fault = if !ends.is_empty() {
-        let places: Vec<_> = ends
-            .iter()
-            .take(4)
-            .map(|&end| position(DVec3::from(end).truncate()))
-            .collect();
-        let more = if ends.len() > 4 {
-            format!(" and {} more places", ends.len() - 4)
-        } else {
-            String::new()
-        };
-        format!(
-            "the profile is open: curves end at {}{more}; {LAYERS}",
-            places.join(" and ")
-        )
-    } else if sheet.strays > 0 {
-        format!(
-            "the profile is not flat: {} of its curves leave its plane",
-            sheet.strays
-        )
-    } else if let Some(point) = sheet.regions.fork() {
-        format!("the profile crosses or touches itself at {}", at(point))
-    } else if let Some(hole) = hole {
-        format!(
-            "the profile is hollow around {}, which needs a mandrel; {LAYERS}",
-            at(hole.ring.centroid())
-        )
-    } else if let [first, second, ..] = &faces[..] {
-        let [a, b] = [first, second].map(|face| at(face.loops[0].ring.centroid()));
-        format!(
-            "the profile is {} separate outlines, around {a} and {b}; {LAYERS}",
-            faces.len()
-        )
-    } else if let [face] = &faces[..] {
-        let scale = DAffine3::from_scale(DVec3::splat(millimetres));
-        return Ok(sheet
-            .regions
-            .strokes(&face.loops[0])
-            .into_iter()
-            .map(|stroke| stroke.moved(&scale))
-            .collect());
-    } else {
-        "its curves enclose nothing".into()
-    };
-    Err(Error::read(path, fault))
+fn perimeter(strokes: &[Stroke]) -> f64 {
+    strokes.iter().map(Stroke::length).sum()
 }

@@ -1,123 +1,91 @@
-//! The crossings of isotherms and streamlines, which the surface passes through.
+//! The crossings of isotherms and streamlines, which the wall passes through.
+//!
+//! ```text
+//!     billet    o-------o-------o-------o     Each row is a section: a closed spline through
+//!                \      |       |      /      the crossings on one isotherm.
+//!     isotherm    o-----o-------o-----o
+//!                  \     \     /     /        Each column is a streamline. It has the same
+//!     outlet        o-----o---o-----o         parameter on every section.
+//! ```
+//!
+//! 1. Streamlines climb from their seeds on the outlet, one isotherm at a time.
+//! 2. Crossings that crowd together slide apart along their isotherm.
+//! 3. A spline is interpolated through the crossings of each section.
+//! 4. Wherever a spline misses its isotherm, a seed is added, and all is traced again.
+//!
+//! Refinement has limits, so the fit is an aim and no guarantee. The die's report measures it.
 
+use brepress_brep::{Ends, SplineCurve, parameters, spaced};
+use brepress_planar::Ring;
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
-use super::contour::Contour;
-use super::field::{Field, Probe};
-use brepress_brep::{Ends, SplineCurve, parameters, spaced};
-use brepress_planar::Ring;
+use crate::field::Field;
+use crate::seeds::{first_seeds, refined};
+use crate::settings::Contours;
+use crate::wall::{INLET, OUTLET};
 
-/// Streamlines out of a slot crowd together without limit, which would pinch the surface. They are held
-/// at least this share of their distance at the outlet apart.
-const LEAST_SPREAD: f64 = 0.015;
-/// Sections follow the outlet and the billet this closely, and the isotherms between this closely, as shares
-/// of their size. The isotherms of linear elements are no more exact than that.
+/// Streamlines out of a slot crowd together without limit, which would pinch the surface. They are
+/// held at least this share of their distance at the outlet apart.
+const MIN_SPREAD: f64 = 0.015;
+/// The end sections follow the outlet and the billet within this share of their size.
 const FIT_AT_ENDS: f64 = 3e-4;
+/// The same for the sections between. The isotherms of linear elements are no more exact than that.
 const FIT_BETWEEN: f64 = 2e-3;
-const ROUNDS: usize = 10;
+/// Between two streamlines, an isotherm may be longer than its chord by this share of its length.
+/// A circular arc of 40° is.
+const MAX_DETOUR: f64 = 0.02;
+/// A section is compared with its isotherm at the ends and the thirds of each span.
+const FIT_STEPS: usize = 3;
+/// These two end the refinement at a sharp corner, which no smooth spline ever fits.
+const MAX_REFINEMENTS: usize = 10;
 const MAX_STREAMLINES: usize = 6000;
+/// Centripetal parameters grow with this power of the distance between points.
+const CENTRIPETAL: f64 = 0.5;
 
-/// Sections stand from the outlet to the billet.
-pub(super) struct Net {
-    /// The crossings of each section. The first is repeated at the end.
-    pub crossings: Vec<Vec<DVec3>>,
-    /// Centripetal, and averaged over the sections.
-    pub parameters: Vec<f64>,
+/// Its lists of sections run from the outlet to the billet.
+pub(crate) struct Net {
+    /// The field's value on each section.
+    pub levels: Vec<f64>,
+    /// The crossings of each section, at z = 0. The first is repeated at the end.
+    crossings: Vec<Vec<DVec3>>,
+    /// The spline through the crossings of each section.
     pub curves: Vec<SplineCurve>,
-}
-
-/// The field's value at each of `shares` of the way from the outlet to the billet.
-///
-/// The way is measured by the streamlines that move most. Equal steps of the value would empty a whole
-/// slot between the first two sections.
-pub(super) fn levels(field: &Field, outlet: &Ring, shares: &[f64]) -> Vec<f64> {
-    const PILOTS: usize = 400;
-    const RUNGS: usize = 600;
-    let pilot = |place: f64| {
-        let start = field.start(outlet.at(place));
-        let (mut passed, mut last) = (vec![(0.0, 0.0)], start.point);
-        field.climb(start, 1.0, |probe| {
-            let (value, length) = passed[passed.len() - 1];
-            passed.push((
-                probe.value.max(value),
-                length + std::mem::replace(&mut last, probe.point).distance(probe.point),
-            ));
-        });
-        passed
-    };
-    let places: Vec<_> = spaced([0.0, outlet.length()], PILOTS).skip(1).collect();
-    let pilots: Vec<_> = places.into_par_iter().map(pilot).collect();
-    let mut values: Vec<_> = pilots
-        .iter()
-        .flatten()
-        .map(|step| step.0)
-        .filter(|value| *value > 0.0 && *value < 1.0)
-        .collect();
-    values.sort_by(f64::total_cmp);
-    let rungs = values.iter().step_by(values.len().div_ceil(RUNGS).max(1));
-    let (mut ladder, mut before) = (vec![(0.0, 0.0)], vec![0.0; pilots.len()]);
-    for &value in rungs.chain([&1.0]) {
-        let now: Vec<_> = pilots.iter().map(|passed| look_up(passed, value)).collect();
-        let step = now
-            .iter()
-            .zip(&before)
-            .map(|(now, before)| (now - before).powi(4))
-            .sum::<f64>()
-            .powf(0.25);
-        ladder.push((ladder[ladder.len() - 1].0 + step, value));
-        before = now;
-    }
-    shares
-        .iter()
-        .map(|share| look_up(&ladder, share * ladder[ladder.len() - 1].0))
-        .collect()
-}
-
-/// In a table that does not fall.
-fn look_up(table: &[(f64, f64)], key: f64) -> f64 {
-    let after = table
-        .partition_point(|row| row.0 < key)
-        .min(table.len() - 1);
-    let [(low, from), (high, to)] = [table[after.saturating_sub(1)], table[after]];
-    if high > low {
-        from + (to - from) * ((key - low) / (high - low)).min(1.0)
-    } else {
-        to
-    }
+    /// The parameter of each streamline on all those splines, and then that of their end.
+    pub parameters: Vec<f64>,
 }
 
 impl Net {
     /// Starts with this many streamlines, and adds more wherever a section misses its isotherm.
-    pub fn new(
-        field: &Field,
-        [outlet, billet]: [&Contour; 2],
-        levels: &[f64],
-        streamlines: usize,
-    ) -> Self {
-        let between: Vec<_> = levels[1..levels.len() - 1]
+    pub fn new(field: &Field, contours: &Contours, levels: &[f64], streamlines: usize) -> Self {
+        // The ends are the contours themselves, which are more exact than the mesh's boundary.
+        let inner_levels = &levels[1..levels.len() - 1];
+        let inner: Vec<_> = inner_levels
             .par_iter()
             .map(|&value| field.isotherm(value))
             .collect();
-        let rings: Vec<&Ring> = [&outlet.ring]
-            .into_iter()
-            .chain(&between)
-            .chain([&billet.ring])
-            .collect();
-        let mut seeds = first_seeds(outlet, streamlines);
-        let mut net = Self::traced(field, &rings, levels, &seeds);
-        for _ in 0..ROUNDS {
-            let finer = refined(&seeds, net.misses(&rings));
+        let mut isotherms = vec![&contours.outlet.ring];
+        isotherms.extend(&inner);
+        isotherms.push(&contours.billet.ring);
+
+        let mut seeds = first_seeds(&contours.outlet, streamlines);
+        let mut net = Self::traced(field, &isotherms, levels, &seeds);
+        for _ in 0..MAX_REFINEMENTS {
+            let finer = refined(&seeds, &net.missed_spans(&isotherms));
             if finer.len() == seeds.len() || finer.len() > MAX_STREAMLINES {
                 break;
             }
-            net = Self::traced(field, &rings, levels, &finer);
             seeds = finer;
+            net = Self::traced(field, &isotherms, levels, &seeds);
         }
         net
     }
 
-    /// From the outlet to the billet.
+    pub fn streamline_count(&self) -> usize {
+        self.parameters.len() - 1
+    }
+
+    /// The crossings of one streamline, from the outlet to the billet.
     pub fn streamline(&self, index: usize) -> Vec<DVec2> {
         self.crossings
             .iter()
@@ -125,145 +93,148 @@ impl Net {
             .collect()
     }
 
-    /// `seeds` are rising places on the outlet, and end a whole turn after they start.
-    fn traced(field: &Field, rings: &[&Ring], levels: &[f64], seeds: &[f64]) -> Self {
-        let mut probes: Vec<Probe> = seeds[..seeds.len() - 1]
+    /// The wall's parameter v at each section, from the inlet to the outlet.
+    pub fn stations(&self) -> impl Iterator<Item = f64> + Clone {
+        spaced([INLET, OUTLET], self.curves.len() - 1)
+    }
+
+    fn traced(field: &Field, isotherms: &[&Ring], levels: &[f64], seeds: &[f64]) -> Self {
+        let outlet = isotherms[0];
+        let starts = seeds[..seeds.len() - 1]
             .iter()
-            .map(|&place| field.start(rings[0].at(place)))
+            .map(|&place| outlet.at(place));
+        let mut tips: Vec<_> = starts
+            .clone()
+            .map(|point| field.streamline_start(point))
             .collect();
-        let closed = |points: Vec<DVec2>| {
-            points
-                .iter()
-                .chain(&points[..1])
-                .map(|point| point.extend(0.0))
-                .collect::<Vec<_>>()
-        };
-        let mut crossings = vec![closed(probes.iter().map(|probe| probe.point).collect())];
-        let least: Vec<_> = seeds
+        let min_gaps: Vec<_> = seeds
             .array_windows()
-            .map(|[a, b]| LEAST_SPREAD * (b - a))
+            .map(|[from, to]| MIN_SPREAD * (to - from))
             .collect();
-        for (ring, &value) in rings.iter().zip(levels).skip(1) {
-            probes
-                .par_iter_mut()
-                .for_each(|probe| *probe = field.climb(*probe, value, |_| {}));
-            let places: Vec<_> = probes
+
+        let mut crossings = vec![closed(starts)];
+        for (isotherm, &level) in isotherms.iter().zip(levels).skip(1) {
+            tips.par_iter_mut()
+                .for_each(|tip| *tip = field.climb(*tip, level, |_| {}));
+            // Only the crossings slide. The tips go on along their true streamlines.
+            let places: Vec<_> = tips
                 .par_iter()
-                .map(|probe| ring.nearest(probe.point).0)
+                .map(|tip| place_on(isotherm, tip.point))
                 .collect();
-            crossings.push(closed(
-                held_apart(&places, &least, ring.length())
-                    .map(|place| ring.at(place))
-                    .collect(),
-            ));
+            let places = held_apart(&places, &min_gaps, isotherm.length());
+            crossings.push(closed(places.into_iter().map(|place| isotherm.at(place))));
         }
-        let mut shared = vec![0.0; seeds.len()];
-        for own in crossings.iter().map(|points| parameters(points, 0.5)) {
-            shared
-                .iter_mut()
-                .zip(&own)
-                .for_each(|(sum, t)| *sum += t / own[own.len() - 1] / crossings.len() as f64);
-        }
+
+        let parameters = mean_parameters(&crossings);
         let curves = crossings
             .par_iter()
-            .map(|points| SplineCurve::through(points, &shared, Ends::Closed))
+            .map(|points| SplineCurve::through(points, &parameters, Ends::Closed))
             .collect();
         Self {
+            levels: levels.to_vec(),
             crossings,
-            parameters: shared,
             curves,
+            parameters,
         }
     }
 
-    /// For each span between streamlines, whether a section strays from its isotherm there, or runs backwards.
-    fn misses(&self, rings: &[&Ring]) -> Vec<bool> {
-        let is_end = |section: usize| section == 0 || section + 1 == rings.len();
-        let slack = |(section, ring): (usize, &&Ring)| {
-            ring.size()
-                * if is_end(section) {
-                    FIT_AT_ENDS
-                } else {
-                    FIT_BETWEEN
-                }
-        };
-        let slacks: Vec<_> = rings.iter().enumerate().map(slack).collect();
-        let misses = |span: usize| {
-            (0..rings.len()).any(|section| {
-                let [from, to] = [span, span + 1].map(|end| self.crossings[section][end]);
-                let mut jets = spaced([self.parameters[span], self.parameters[span + 1]], 3)
-                    .map(|t| self.curves[section].jet(t));
-                let [start, end] = [from, to].map(|end| rings[section].nearest(end.truncate()).0);
-                let along = (end - start).rem_euclid(rings[section].length());
-                // A bump between two streamlines leaves the curve near the isotherm, but not the other way round.
-                along - from.distance(to) > slacks[section].max(0.02 * along)
-                    || jets.any(|(point, slope)| {
-                        rings[section].nearest(point.truncate()).1 > slacks[section]
-                            || slope.dot(to - from) <= 0.0
-                    })
-            })
-        };
-        (0..self.parameters.len() - 1)
+    /// For each span between streamlines, whether any section misses its isotherm there.
+    fn missed_spans(&self, isotherms: &[&Ring]) -> Vec<bool> {
+        let mut tolerances = Vec::new();
+        for (section, isotherm) in isotherms.iter().enumerate() {
+            let is_end = section == 0 || section + 1 == isotherms.len();
+            let share = if is_end { FIT_AT_ENDS } else { FIT_BETWEEN };
+            tolerances.push(isotherm.size() * share);
+        }
+        (0..self.streamline_count())
             .into_par_iter()
-            .map(misses)
+            .map(|span| {
+                (0..isotherms.len()).any(|section| {
+                    self.misses(section, span, isotherms[section], tolerances[section])
+                })
+            })
             .collect()
     }
+
+    /// Whether one span of a section strays from its isotherm, or runs backwards.
+    fn misses(&self, section: usize, span: usize, isotherm: &Ring, tolerance: f64) -> bool {
+        let from = self.crossings[section][span];
+        let to = self.crossings[section][span + 1];
+
+        // If the spline cuts off a bump of the isotherm, each of its points is still near the
+        // isotherm. The bump shows only in the isotherm's length.
+        let advance = place_on(isotherm, to.truncate()) - place_on(isotherm, from.truncate());
+        let length = advance.rem_euclid(isotherm.length());
+        let detour = length - from.distance(to);
+        if detour > tolerance.max(MAX_DETOUR * length) {
+            return true;
+        }
+
+        let range = [self.parameters[span], self.parameters[span + 1]];
+        spaced(range, FIT_STEPS).any(|parameter| {
+            let (point, tangent) = self.curves[section].jet(parameter);
+            let (_, distance) = isotherm.nearest(point.truncate());
+            distance > tolerance || tangent.dot(to - from) <= 0.0
+        })
+    }
 }
 
-/// Evenly spaced, with one on each corner.
-fn first_seeds(outlet: &Contour, count: usize) -> Vec<f64> {
-    let (length, mut stops) = (outlet.ring.length(), outlet.corners());
-    stops.sort_by(f64::total_cmp);
-    stops.extend(stops.is_empty().then_some(0.0));
-    stops.push(stops[0] + length);
-    stops.dedup_by(|later, earlier| *later - *earlier < 1e-6 * length);
-    let between = |&[from, to]: &[f64; 2]| {
-        spaced(
-            [from, to],
-            ((to - from) / length * count as f64).round().max(1.0) as usize,
-        )
-        .skip(1)
-    };
-    let seeds: Vec<_> = [stops[0]]
-        .into_iter()
-        .chain(stops.array_windows().flat_map(between))
-        .collect();
-    refined(&seeds, vec![false; seeds.len() - 1])
+/// The distance along a ring at which it is nearest to a point.
+fn place_on(ring: &Ring, point: DVec2) -> f64 {
+    let (place, _) = ring.nearest(point);
+    place
 }
 
-/// Halves the marked spans, and then those that are much longer than a neighbour.
-fn refined(seeds: &[f64], mut halves: Vec<bool>) -> Vec<f64> {
-    const UNEVEN: f64 = 2.5;
-    let mut seeds = seeds.to_vec();
-    loop {
-        let spans = seeds.array_windows().zip(&halves);
-        let later = spans.flat_map(|(&[from, to], halve)| {
-            halve.then(|| from.midpoint(to)).into_iter().chain([to])
-        });
-        seeds = [seeds[0]].into_iter().chain(later).collect();
-        let count = seeds.len() - 1;
-        let width = |span: usize| seeds[span % count + 1] - seeds[span % count];
-        halves = (0..count)
-            .map(|span| width(span) > UNEVEN * width(span + 1).min(width(span + count - 1)))
-            .collect();
-        if !halves.contains(&true) {
-            return seeds;
+/// The points at z = 0, with the first repeated at the end.
+fn closed(points: impl Iterator<Item = DVec2>) -> Vec<DVec3> {
+    let mut points: Vec<_> = points.map(|point| point.extend(0.0)).collect();
+    points.push(points[0]);
+    points
+}
+
+/// The centripetal parameters of each section, scaled to end at 1 and averaged over all sections.
+fn mean_parameters(sections: &[Vec<DVec3>]) -> Vec<f64> {
+    let mut means = vec![0.0; sections[0].len()];
+    for points in sections {
+        let own = parameters(points, CENTRIPETAL);
+        let end = own[own.len() - 1];
+        for (mean, parameter) in means.iter_mut().zip(own) {
+            *mean += parameter / end / sections.len() as f64;
         }
     }
+    means
 }
 
-/// Places on a ring, in order, with each gap widened smoothly to at least about `least`. On average they stay put.
-fn held_apart(places: &[f64], least: &[f64], length: f64) -> impl Iterator<Item = f64> {
-    let gap = |i: usize| {
-        (places[(i + 1) % places.len()] - places[i] + length / 4.0).rem_euclid(length)
-            - length / 4.0
-    };
-    let widened = |i: usize| gap(i).max(0.0).hypot(least[i]);
-    let scale = length / (0..places.len()).map(widened).sum::<f64>();
-    let (mut held, mut drift, mut mean_drift) = (vec![places[0]], 0.0, 0.0);
-    for i in 0..places.len() - 1 {
-        held.push(held[i] + scale * widened(i));
-        drift += scale * widened(i) - gap(i);
-        mean_drift += drift * gap(i + 1) / length;
+/// Moves places on a ring so that they are in order, and the gap after each is at least about its
+/// entry in `min_gaps`. On average they stay where they are.
+fn held_apart(places: &[f64], min_gaps: &[f64], perimeter: f64) -> Vec<f64> {
+    // Crowded streamlines may have swapped places. So a gap of up to a quarter turn backwards is
+    // negative, and not most of a turn forwards.
+    let count = places.len();
+    let quarter_turn = perimeter / 4.0;
+    let mut gaps = Vec::with_capacity(count);
+    for (index, place) in places.iter().enumerate() {
+        let advance = places[(index + 1) % count] - place;
+        gaps.push((advance + quarter_turn).rem_euclid(perimeter) - quarter_turn);
     }
-    held.into_iter().map(move |place| place - mean_drift)
+
+    // The hypotenuse is a smooth maximum. Afterwards the gaps must add up to one turn again.
+    let widened: Vec<_> = gaps
+        .iter()
+        .zip(min_gaps)
+        .map(|(gap, &min)| gap.max(0.0).hypot(min))
+        .collect();
+    let scale = perimeter / widened.iter().sum::<f64>();
+
+    // Lay them out from the first place, and then take back the mean drift, weighted by length.
+    let mut held = vec![places[0]];
+    let mut drift = 0.0;
+    let mut mean_drift = 0.0;
+    for index in 0..count - 1 {
+        let gap = scale * widened[index];
+        held.push(held[index] + gap);
+        drift += gap - gaps[index];
+        mean_drift += drift * gaps[index + 1] / perimeter;
+    }
+    held.into_iter().map(|place| place - mean_drift).collect()
 }

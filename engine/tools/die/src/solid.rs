@@ -2,74 +2,93 @@
 
 use std::f64::consts::TAU;
 
-use glam::{DVec2, DVec3};
-
-use super::wall::Wall;
 use brepress_brep::{Body, Curve, EdgeId, Frame, SplineCurve, Surface};
 use brepress_planar::Stroke;
+use glam::{DVec2, DVec3};
 
-/// The block stands about this point, with this radius.
-pub(super) type Block = (DVec2, f64);
+use crate::wall::{INLET, OUTLET, Wall};
 
-pub(super) fn body(wall: &Wall, block: Option<Block>) -> Body {
-    let (mut body, surface) = (Body::default(), &wall.surface);
-    let whole = |spline: SplineCurve| Stroke {
-        range: spline.basis.range(),
-        curve: Curve::Spline(spline),
+/// The cylinder around the wall.
+#[derive(Clone, Copy)]
+pub(crate) struct Block {
+    pub centre: DVec2,
+    pub radius: f64,
+}
+
+impl Block {
+    /// The frame on the block's axis at a height.
+    fn frame(&self, z: f64) -> Frame {
+        Frame {
+            origin: self.centre.extend(z),
+            x: DVec3::X,
+            y: DVec3::Y,
+            z: DVec3::Z,
+        }
+    }
+}
+
+pub(crate) fn body(wall: &Wall, block: Option<Block>) -> Body {
+    let mut body = Body::default();
+    let passage = Tube {
+        surface: Surface::Spline(wall.surface.clone()),
+        rims: [0, 1].map(|end| whole(wall.surface.rim(end))),
+        seam: whole(wall.surface.rail()),
+        // A block's material lies outside the wall, so there the face looks inwards.
+        reversed: block.is_some(),
     };
-    let rims = [0, 1].map(|end| whole(surface.rim(end)));
-    let passage = tube(
-        &mut body,
-        Surface::Spline(surface.clone()),
-        rims,
-        whole(surface.rail()),
-        block.is_some(),
-    );
-    let Some((centre, radius)) = block else {
+    let inner_rims = passage.add_to(&mut body);
+    let Some(block) = block else {
         return body;
     };
 
-    let heights = [0.0, 1.0].map(|v| wall.point(0.0, v).z);
-    let frame = |z: f64| Frame {
-        origin: centre.extend(z),
-        x: DVec3::X,
-        y: DVec3::Y,
-        z: DVec3::Z,
-    };
-    let rims = heights.map(|z| Stroke::arc(centre.extend(z), radius, [0.0, TAU]));
-    let seam = Stroke::line(rims[0].at(0.0), rims[1].at(0.0));
-    let outside = tube(
-        &mut body,
-        Surface::Cylinder {
-            frame: frame(heights[0]),
-            radius,
+    let heights = [INLET, OUTLET].map(|v| wall.height(v));
+    let rims = heights.map(|z| Stroke::arc(block.centre.extend(z), block.radius, [0.0, TAU]));
+    let outside = Tube {
+        surface: Surface::Cylinder {
+            frame: block.frame(heights[0]),
+            radius: block.radius,
         },
+        seam: Stroke::line(rims[0].at(0.0), rims[1].at(0.0)),
         rims,
-        seam,
-        false,
-    );
-    (0..2).for_each(|end| {
-        body.push_cap(
-            frame(heights[end]),
-            end == 0,
-            &[vec![outside[end]], vec![passage[end]]],
-        )
-    });
+        reversed: false,
+    };
+    let outer_rims = outside.add_to(&mut body);
+
+    for (end, z) in heights.into_iter().enumerate() {
+        let looks_down = end == 0;
+        let loops = [vec![outer_rims[end]], vec![inner_rims[end]]];
+        body.push_cap(block.frame(z), looks_down, &loops);
+    }
     body.into_solid()
 }
 
-/// A face that closes round u. Returns its rims.
-fn tube(
-    body: &mut Body,
+fn whole(spline: SplineCurve) -> Stroke {
+    Stroke {
+        range: spline.basis.range(),
+        curve: Curve::Spline(spline),
+    }
+}
+
+/// A face that closes round u.
+struct Tube {
     surface: Surface,
+    /// The closed curves at the inlet and the outlet.
     rims: [Stroke; 2],
+    /// From the start of the first rim to the start of the second.
     seam: Stroke,
     reversed: bool,
-) -> [EdgeId; 2] {
-    let vertices = seam.ends().map(|point| body.push_vertex(point));
-    let rims = [0, 1]
-        .map(|end| body.push_edge(rims[end].curve.clone(), rims[end].range, [vertices[end]; 2]));
-    let seam = body.push_edge(seam.curve, seam.range, vertices);
-    body.push_patch(surface, reversed, rims, [seam; 2]);
-    rims
+}
+
+impl Tube {
+    /// Returns the edges of its rims.
+    fn add_to(self, body: &mut Body) -> [EdgeId; 2] {
+        let vertices = self.seam.ends().map(|point| body.push_vertex(point));
+        let rims = [0, 1].map(|end| {
+            let rim = &self.rims[end];
+            body.push_edge(rim.curve.clone(), rim.range, [vertices[end]; 2])
+        });
+        let seam = body.push_edge(self.seam.curve, self.seam.range, vertices);
+        body.push_patch(self.surface, self.reversed, rims, [seam; 2]);
+        rims
+    }
 }

@@ -1,10 +1,16 @@
 use std::f64::consts::PI;
 
+use brepress_brep::spaced;
 use brepress_kernel::KernelBody;
-use glam::DVec3;
-
-use super::*;
 use brepress_planar::{Ring, rounded};
+use glam::{DVec2, DVec3};
+
+use crate::contour::Outline;
+use crate::die::Die;
+use crate::field::Field;
+use crate::settings::DieSettings;
+use crate::solid;
+use crate::wall::smoothstep;
 
 fn section(name: &str, dimensions: &[(&str, f64)]) -> DieSettings {
     let dimensions = dimensions
@@ -20,22 +26,16 @@ fn section(name: &str, dimensions: &[(&str, f64)]) -> DieSettings {
 
 #[test]
 fn concentric_circles_converge_on_the_logarithm() {
-    let [outlet, billet] = DieSettings::new(Outline::Round(30.0), Outline::Round(120.0), 60.0)
+    let contours = DieSettings::new(Outline::Round(30.0), Outline::Round(120.0), 60.0)
         .contours()
         .unwrap();
     let errors = [0.25, 0.5, 1.0].map(|fineness| {
-        let field = Field::new(&outlet, &billet, fineness).unwrap();
+        let field = Field::new(&contours, fineness).unwrap();
         let miss = |(point, value): (&DVec2, &f64)| {
             (value - (point.length() / 15.0).ln() / 4_f64.ln()).powi(2)
         };
-        (field
-            .points
-            .iter()
-            .zip(&field.values)
-            .map(miss)
-            .sum::<f64>()
-            / field.points.len() as f64)
-            .sqrt()
+        let squares: f64 = field.mesh.points.iter().zip(&field.values).map(miss).sum();
+        (squares / field.values.len() as f64).sqrt()
     });
     assert!(
         errors[1] < errors[0] / 2.0 && errors[2] < errors[1] / 2.0 && errors[2] < 2e-4,
@@ -51,7 +51,7 @@ fn a_round_die_is_a_cubic_of_revolution() {
     for (u, v) in spaced([0.0, 1.0], 7).flat_map(|u| spaced([0.0, 1.0], 9).map(move |v| (u, v))) {
         let point = die.wall.point(u, v);
         assert!(
-            (point.truncate().length() - (60.0 - 45.0 * eased(v))).abs() < 0.06
+            (point.truncate().length() - (60.0 - 45.0 * smoothstep(v))).abs() < 0.06
                 && (point.z - 60.0 * v).abs() < 1e-9
         );
     }
@@ -71,7 +71,7 @@ fn tangent_lengths_shift_the_taper() {
         .unwrap();
         let [_, _, along] = die.wall.surface.jet(DVec2::new(0.3, 0.0));
         assert!(along.distance(DVec3::Z * tangents[0].unwrap_or(60.0)) < 1e-6);
-        die.report
+        die.report()
             .sections
             .iter()
             .find(|section| section.z >= 29.99)
@@ -105,7 +105,8 @@ fn concave_profiles_neither_fold_nor_miss_the_outlet() {
         deep_slot,
         off_centre,
     ] {
-        let (die, [outlet, _]) = (Die::design(&how).unwrap(), how.contours().unwrap());
+        let die = Die::design(&how).unwrap();
+        let outlet = how.contours().unwrap().outlet;
         let report = die.report();
         assert!(
             report.outlet_deviation < 1e-3 * report.outlet_size && report.inlet_deviation < 0.12,
@@ -122,7 +123,8 @@ fn concave_profiles_neither_fold_nor_miss_the_outlet() {
             "{how:?}"
         );
         assert_eq!(die.wall.fold(101), None, "{how:?}");
-        // Holding a deep slot's streamlines apart slides the others along their isotherms, which shows from above.
+        // Holding a deep slot's streamlines apart slides the others along their isotherms, which
+        // shows from above.
         if matches!(&how.outlet, Outline::Section(_, dimensions) if dimensions.len() > 1) {
             continue;
         }
