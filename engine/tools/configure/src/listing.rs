@@ -2,9 +2,12 @@
 
 use serde::Serialize;
 
-use super::library::part_of;
-use super::node::{Node, Outcome};
-use super::values::Values;
+use crate::evaluator::Evaluator;
+use crate::fault::Outcome;
+use crate::key;
+use crate::library::Library;
+use crate::node::Node;
+use crate::option::ShapeOption;
 
 /// A library's options and parameters, with their present values.
 #[derive(Clone, Debug, Serialize)]
@@ -56,61 +59,64 @@ pub struct ListedParameter {
     pub about: String,
 }
 
-fn about(node: &Node) -> Outcome<String> {
-    node.get("about")
-        .map_or(Ok(""), Node::text)
-        .map(str::to_owned)
-}
-
-impl Values<'_> {
+impl Evaluator<'_> {
     pub fn listing(&mut self) -> Outcome<Listing> {
         let library = self.library;
-        let count = |part: Option<&str>| {
-            let own = library.options.iter().filter(|(key, _)| {
-                part.is_none_or(|part| key.contains('.') && part_of(key) == part)
-            });
-            own.map(|(_, option)| option.configurations()).product()
-        };
-        let parts = library
-            .scopes
-            .keys()
-            .filter(|key| !key.contains('.'))
-            .map(|key| (key.clone(), count(Some(key))))
-            .collect();
-        let mut listing = Listing {
-            name: library.name.clone(),
-            configurations: count(None),
-            parts,
-            options: Vec::new(),
-            parameters: Vec::new(),
-        };
+
+        let mut parts = Vec::new();
+        for part in library.parts.keys() {
+            if !key::is_nested(part) {
+                parts.push((part.clone(), configurations_of_part(library, part)));
+            }
+        }
+
+        let mut options = Vec::new();
         for (key, option) in &library.options {
-            let choices = option
-                .choices
-                .iter()
-                .map(|(name, _)| name.clone())
-                .collect();
-            listing.options.push(ListedOption {
+            options.push(ListedOption {
                 key: key.clone(),
                 kind: option.type_name(),
-                choices,
-                value: option.chosen(),
-                about: about(&option.node)?,
+                choices: option.choice_names().map(str::to_owned).collect(),
+                value: option.as_typed(),
+                about: description(&option.node)?,
             });
         }
-        for (place, (key, parameter)) in library.parameters.iter().enumerate() {
-            listing.parameters.push(ListedParameter {
+
+        let mut parameters = Vec::new();
+        for (index, (key, parameter)) in library.parameters.iter().enumerate() {
+            parameters.push(ListedParameter {
                 key: key.clone(),
-                value: self.parameter(place)?,
-                unit: parameter.unit,
-                range: self.range(place)?,
-                formula: parameter
-                    .is_derived
-                    .then(|| parameter.source.0.typed())
-                    .transpose()?,
-                about: about(&parameter.node)?,
+                value: self.parameter(index)?,
+                unit: parameter.unit.name(),
+                range: self.range(parameter)?,
+                formula: parameter.formula()?,
+                about: description(&parameter.node)?,
             });
         }
-        Ok(listing)
+
+        let all_options = library.options.values();
+        Ok(Listing {
+            name: library.name.clone(),
+            configurations: all_options.map(ShapeOption::configurations).product(),
+            parts,
+            options,
+            parameters,
+        })
+    }
+}
+
+/// In how many ways the options of one part and of its sub-parts can be set.
+fn configurations_of_part(library: &Library, part: &str) -> f64 {
+    library
+        .options
+        .iter()
+        .filter(|(key, _)| key::is_nested(key) && key::part_of(key) == part)
+        .map(|(_, option)| option.configurations())
+        .product()
+}
+
+fn description(definition: &Node) -> Outcome<String> {
+    match definition.get("about") {
+        Some(about) => Ok(about.text()?.to_owned()),
+        None => Ok(String::new()),
     }
 }

@@ -1,29 +1,47 @@
 use std::f64::consts::PI;
 
-use super::formula::Formula;
-use super::*;
-use brepress_kernel::KernelBody;
+use brepress_base::error::Error;
+use brepress_kernel::{Inertia, KernelBody};
+use brepress_pipeline::settings::Settings;
+
+use crate::Configuration;
+use crate::formula::Formula;
 
 /// A library of one part, whose file starts with this text.
 fn library(part: &str) -> Result<Configuration, Error> {
     let folder = tempfile::tempdir().unwrap();
-    let main = "name = 'all'\nplace = [{ use = 'part' }]\nparts.part = 'part.toml'\nparameters.size = 10\n";
+    let main = "name = 'all'
+        place = [{ use = 'part' }]
+        parts.part = 'part.toml'
+        parameters.size = 10";
     std::fs::write(folder.path().join("assembly.toml"), main).unwrap();
     std::fs::write(folder.path().join("part.toml"), part).unwrap();
     Configuration::open(&folder)
 }
 
-fn solids(part: &str, choices: &[(&str, &str)]) -> Result<Vec<brepress_kernel::Inertia>, Error> {
+/// The solids that such a library makes with these choices, which must be valid.
+fn solids(part: &str, choices: &[(&str, &str)]) -> Result<Vec<Inertia>, Error> {
     let mut configuration = library(part)?;
-    choices
-        .iter()
-        .try_for_each(|(key, value)| configuration.set(key, value))?;
-    let shape = configuration.scene(&Settings::default())?.bodies[0]
-        .0
-        .to_shape()
-        .unwrap();
+    for (key, value) in choices {
+        configuration.set(key, value)?;
+    }
+    let scene = configuration.scene(&Settings::default())?;
+    let (body, _) = &scene.bodies[0];
+    let shape = body.to_shape().unwrap();
     assert_eq!(shape.defect().unwrap(), None);
     Ok(shape.inertias().unwrap())
+}
+
+/// Checks the volume of the body that these steps make.
+#[track_caller]
+fn assert_volume(steps: &[&str], expected: f64) {
+    let steps = steps.join(", ");
+    let solids = solids(&format!("bodies.one = [{steps}]"), &[]).unwrap();
+    let volume: f64 = solids.iter().map(|solid| solid.volume).sum();
+    assert!(
+        (volume / expected - 1.0).abs() < 1e-5,
+        "{steps}: {volume}, not {expected}"
+    );
 }
 
 #[test]
@@ -64,33 +82,47 @@ fn formulas_know_precedence_units_degrees_and_choices() {
 }
 
 #[test]
-fn each_operation_gives_its_volume() {
+fn booleans_and_blends_give_their_volumes() {
     let block = "{ extrude = { rectangle = ['size', 10] }, z = [0, 10] }";
-    let ring = "{ circle = 3, holes = [{ circle = 2 }] }";
-    let cases = [
-        (format!("{block}, {{ extrude = {{ circle = 1, centre = [3, 0] }}, z = [0, 10], pattern = {{ count = 4, around = 'z' }}, boolean = 'subtract' }}"), 1000.0 - 40.0 * PI),
-        (format!("{block}, {{ fillet = 2, edges = 'z == 5 and x > 0' }}"), 1000.0 - 20.0 * (4.0 - PI)),
-        (format!("{block}, {{ chamfer = 1, edges = 'z == size and y == 5' }}"), 995.0),
-        (format!("{block}, {{ sphere = 5, boolean = 'intersect' }}"), 250.0 * PI / 3.0),
-        ("{ extrude = { regular = [6, 2] }, z = [3, 0], at = [1, 0, 1], mirror = 'z' }".into(), 36.0 * 3_f64.sqrt()),
-        ("{ revolve = { circle = 2, centre = [10, 0] }, angle = 90 }".into(), 20.0 * PI * PI),
-        (format!("{{ sweep = {ring}, path = [[0, 0, 0], [50, 0, 0], [50, 40, 0], [50, 40, 30]], radius = 10 }}"), 5.0 * PI * (80.0 + 10.0 * PI)),
-        (format!("{{ sweep = {ring}, path = [[0, 0, 0], [0, 0, 30]], scale = [1, 2] }}"), 350.0 * PI),
-        ("{ sweep = { ellipse = [2, 1] }, path = [[0, 0, 0], [10, 0, 0], [30, 0, 0]], smooth = true }".into(), 60.0 * PI),
-        ("{ loft = [{ ellipse = [5, 40] }, { ellipse = [40, 5], at = [0, 0, -3] }, { ellipse = [5, 40], at = [0, 0, -6] }] }".into(), PI * (200.0 + 4.0 * 22.5 * 22.5 + 200.0)),
-        ("{ loft = [{ rectangle = [4, 4] }, { rectangle = [2, 2], at = [0, 0, 3] }] }".into(), 28.0),
-    ];
-    for (steps, expected) in cases {
-        let volume: f64 = solids(&format!("bodies.one = [{steps}]"), &[])
-            .unwrap()
-            .iter()
-            .map(|solid| solid.volume)
-            .sum();
-        assert!(
-            (volume / expected - 1.0).abs() < 1e-5,
-            "{steps}: {volume}, not {expected}"
-        );
-    }
+    let holes = "{ extrude = { circle = 1, centre = [3, 0] }, z = [0, 10], \
+                 pattern = { count = 4, around = 'z' }, boolean = 'subtract' }";
+    let fillet = "{ fillet = 2, edges = 'z == 5 and x > 0' }";
+    let chamfer = "{ chamfer = 1, edges = 'z == size and y == 5' }";
+    let within_ball = "{ sphere = 5, boolean = 'intersect' }";
+    assert_volume(&[block, holes], 1000.0 - 40.0 * PI);
+    assert_volume(&[block, fillet], 1000.0 - 20.0 * (4.0 - PI));
+    assert_volume(&[block, chamfer], 995.0);
+    assert_volume(&[block, within_ball], 250.0 * PI / 3.0);
+}
+
+#[test]
+fn extrusions_and_revolutions_give_their_volumes() {
+    let prisms = "{ extrude = { regular = [6, 2] }, z = [3, 0], at = [1, 0, 1], mirror = 'z' }";
+    let elbow = "{ revolve = { circle = 2, centre = [10, 0] }, angle = 90 }";
+    assert_volume(&[prisms], 36.0 * 3_f64.sqrt());
+    assert_volume(&[elbow], 20.0 * PI * PI);
+}
+
+#[test]
+fn sweeps_give_their_volumes() {
+    let bent_tube = "{ sweep = { circle = 3, holes = [{ circle = 2 }] }, \
+                     path = [[0, 0, 0], [50, 0, 0], [50, 40, 0], [50, 40, 30]], radius = 10 }";
+    let tapered_tube = "{ sweep = { circle = 3, holes = [{ circle = 2 }] }, \
+                        path = [[0, 0, 0], [0, 0, 30]], scale = [1, 2] }";
+    let along_spline = "{ sweep = { ellipse = [2, 1] }, \
+                        path = [[0, 0, 0], [10, 0, 0], [30, 0, 0]], smooth = true }";
+    assert_volume(&[bent_tube], 5.0 * PI * (80.0 + 10.0 * PI));
+    assert_volume(&[tapered_tube], 350.0 * PI);
+    assert_volume(&[along_spline], 60.0 * PI);
+}
+
+#[test]
+fn lofts_give_their_volumes() {
+    let slender = "{ loft = [{ ellipse = [5, 40] }, { ellipse = [40, 5], at = [0, 0, -3] }, \
+                   { ellipse = [5, 40], at = [0, 0, -6] }] }";
+    let frustum = "{ loft = [{ rectangle = [4, 4] }, { rectangle = [2, 2], at = [0, 0, 3] }] }";
+    assert_volume(&[slender], PI * (200.0 + 4.0 * 22.5 * 22.5 + 200.0));
+    assert_volume(&[frustum], 28.0);
 }
 
 #[test]
@@ -104,7 +136,8 @@ fn each_type_of_option_switches_its_bodies() {
         num = { type = 'num_of', value = 1, bodies = ['c', 'd'] }
         case = { type = 'case_of', value = [], choices = { p = 'e', q = ['f', 'g'] } }
         on = { type = 'on_off', value = false, bodies = ['h'] }
-        even = { type = 'symmetry_of', value = false, reference = 'i', target = 'j', mirror = 'y' }";
+        even = { type = 'symmetry_of', value = false, reference = 'i', target = 'j', \
+                 mirror = 'y' }";
     let places = |choices| {
         Vec::from_iter(
             solids(&part, choices)
@@ -180,7 +213,8 @@ fn faults_name_the_file_the_line_and_the_parameter() {
         ),
         (
             step(
-                "{ sweep = { circle = 'size' }, path = [[0, 0, 0], [99, 0, 0], [99, 99, 0]], radius = 20 }",
+                "{ sweep = { circle = 'size' }, \
+                 path = [[0, 0, 0], [99, 0, 0], [99, 99, 0]], radius = 20 }",
             ),
             &["line 3", "bends more tightly"],
         ),
