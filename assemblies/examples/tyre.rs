@@ -1,8 +1,8 @@
-//! Writes the sample tyre section as DXF.
+//! Writes the sample tyre section as DXF: `tyre [FILE]`.
+
+use brepress_assemblies::tyre_section;
 
 fn main() -> std::io::Result<()> {
-    std::fs::write(
-        std::env::args_os().nth(1).unwrap_or("tyre.dxf".into()),
-        brepress_assemblies::tyre_section(),
-    )
+    let path = std::env::args_os().nth(1).unwrap_or("tyre.dxf".into());
+    std::fs::write(path, tyre_section())
 }

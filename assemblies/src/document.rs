@@ -2,11 +2,15 @@
 
 use std::path::Path;
 
-use brepress_kernel::{FlatBody, FlatDocument, FlatInstance, FlatProduct, Format};
+use brepress_kernel::{FlatBody, FlatDocument, FlatInstance, FlatProduct, Format, rows};
 use glam::DAffine3;
 
-use crate::Solid;
-use crate::solid::rows;
+use crate::solid::Solid;
+
+/// What the kernel's tables hold in place of a colour where there is none.
+const NO_COLOUR: i64 = -1;
+/// The alpha, in the lowest byte of a colour, that makes it opaque.
+const OPAQUE: i64 = 0xff;
 
 /// A product, and where its assembly puts it.
 pub type Placement = (u32, DAffine3);
@@ -16,7 +20,7 @@ pub type Placement = (u32, DAffine3);
 pub struct Document(pub FlatDocument);
 
 impl Document {
-    /// Adds a part. `rgb` is `0xRRGGBB`.
+    /// Adds a part, and returns its index. `rgb` is `0xRRGGBB`.
     pub fn part(&mut self, name: &str, rgb: u32, solid: &Solid) -> u32 {
         let body = solid
             .0
@@ -24,24 +28,26 @@ impl Document {
             .expect("a sample shape cannot be flattened");
         self.add(FlatProduct {
             name: name.into(),
-            colour: i64::from(rgb) << 8 | 0xff,
+            colour: (i64::from(rgb) << 8) | OPAQUE,
             body,
             instances: Vec::new(),
         })
     }
 
-    /// Adds an assembly.
+    /// Adds an assembly, and returns its index.
     pub fn assembly(&mut self, name: &str, placements: impl IntoIterator<Item = Placement>) -> u32 {
-        let instance = |(product, at)| FlatInstance {
-            name: String::new(),
-            product,
-            placement: rows(at),
-            colour: -1,
-        };
-        let instances = placements.into_iter().map(instance).collect();
+        let mut instances = Vec::new();
+        for (product, placement) in placements {
+            instances.push(FlatInstance {
+                name: String::new(),
+                product,
+                placement: rows(placement),
+                colour: NO_COLOUR,
+            });
+        }
         self.add(FlatProduct {
             name: name.into(),
-            colour: -1,
+            colour: NO_COLOUR,
             body: FlatBody::default(),
             instances,
         })

@@ -4,10 +4,12 @@
 
 mod document;
 mod families;
+mod random;
 mod solid;
 mod tyre;
 
 pub use document::{Document, Placement};
-pub use families::{Dice, FAMILIES, Family};
+pub use families::{FAMILIES, Family};
+pub use random::Random;
 pub use solid::Solid;
 pub use tyre::{TYRE_REGIONS, tyre_section};

@@ -2,19 +2,18 @@
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
-use brepress_kernel::{Boolean, Shape};
-use glam::{DAffine3, DVec3};
+use brepress_kernel::{Boolean, Shape, rows};
+use glam::{DAffine3, DVec2, DVec3};
+
+/// Midpoints of edges are rounded to a micron before they are picked, so that a test can compare
+/// them with `==`.
+const MICRONS_PER_MM: f64 = 1e3;
 
 /// A shape under construction.
 pub struct Solid(pub Shape);
 
 fn made(result: brepress_kernel::Result<Shape>) -> Solid {
     Solid(result.expect("a sample shape failed to build"))
-}
-
-pub(crate) fn rows(placement: DAffine3) -> [f64; 12] {
-    let columns = placement.to_cols_array_2d();
-    std::array::from_fn(|i| columns[i % 4][i / 4])
 }
 
 impl Solid {
@@ -25,7 +24,8 @@ impl Solid {
 
     /// A polygon, extruded between two heights.
     pub fn prism(corners: &[[f64; 2]], [bottom, top]: [f64; 2]) -> Self {
-        made(Self::sheet(corners).0.extrude([0.0, 0.0, top - bottom])).moved([0.0, 0.0, bottom])
+        let prism = Self::sheet(corners).extruded(top - bottom);
+        prism.moved([0.0, 0.0, bottom])
     }
 
     /// A box between two corners.
@@ -35,38 +35,30 @@ impl Solid {
 
     /// An upright cylinder between two heights.
     pub fn rod([x, y]: [f64; 2], radius: f64, [bottom, top]: [f64; 2]) -> Self {
-        made(
-            made(Shape::disc(radius))
-                .0
-                .extrude([0.0, 0.0, top - bottom]),
-        )
-        .moved([x, y, bottom])
+        let rod = Self::disc(radius).extruded(top - bottom);
+        rod.moved([x, y, bottom])
     }
 
-    /// A polygon with round holes, given by centre and radius, extruded upwards. Unlike booleans it is quick for
-    /// thousands of holes, and does not care whether they cross.
+    /// A polygon with round holes, given by centre and radius, extruded upwards. Unlike booleans
+    /// it is quick for thousands of holes, and does not care whether they cross.
     pub fn perforated(
         corners: &[[f64; 2]],
         holes: impl Iterator<Item = ([f64; 2], f64)>,
         height: f64,
     ) -> Self {
-        let discs = holes.map(|([x, y], radius)| made(Shape::disc(radius)).moved([x, y, 0.0]).0);
-        let faces: Vec<_> = [Self::sheet(corners).0].into_iter().chain(discs).collect();
-        made(Shape::gathered(&faces).and_then(|faces| {
-            let mut flat = faces.to_flat()?;
-            for mut rim in flat
-                .faces
-                .split_off(1)
-                .into_iter()
-                .flat_map(|disc| disc.loops)
-            {
-                rim.coedges
-                    .iter_mut()
-                    .for_each(|coedge| coedge.forward = !coedge.forward);
-                flat.faces[0].loops.push(rim);
-            }
-            Shape::from_flat(&flat)?.extrude([0.0, 0.0, height])
-        }))
+        let mut faces = vec![Self::sheet(corners).0];
+        for ([x, y], radius) in holes {
+            faces.push(Self::disc(radius).moved([x, y, 0.0]).0);
+        }
+        made(pierce_first_face(&faces)).extruded(height)
+    }
+
+    fn disc(radius: f64) -> Self {
+        made(Shape::disc(radius))
+    }
+
+    fn extruded(&self, height: f64) -> Self {
+        made(self.0.extrude([0.0, 0.0, height]))
     }
 
     /// A ball.
@@ -76,14 +68,19 @@ impl Solid {
 
     /// A polygon of (radius, height) corners, turned about the Z axis.
     pub fn turned(profile: &[[f64; 2]]) -> Self {
-        made(Self::sheet(profile).0.revolve(TAU)).placed(DAffine3::from_rotation_x(FRAC_PI_2))
+        // The kernel revolves about Y, so the result is stood upright afterwards.
+        let about_y = made(Self::sheet(profile).0.revolve(TAU));
+        about_y.placed(DAffine3::from_rotation_x(FRAC_PI_2))
     }
 
     /// A regular polygon about the Z axis, extruded between two heights.
     pub fn polygon(sides: usize, corner_radius: f64, heights: [f64; 2]) -> Self {
-        let corner =
-            |i| (glam::DVec2::from_angle(TAU * i as f64 / sides as f64) * corner_radius).into();
-        Self::prism(&(0..sides).map(corner).collect::<Vec<_>>(), heights)
+        let mut corners = Vec::new();
+        for index in 0..sides {
+            let direction = DVec2::from_angle(TAU * index as f64 / sides as f64);
+            corners.push((direction * corner_radius).to_array());
+        }
+        Self::prism(&corners, heights)
     }
 
     /// A copy, shifted.
@@ -98,12 +95,8 @@ impl Solid {
 
     /// A copy whose Z axis has become the X axis; X becomes Y, and Y becomes Z.
     pub fn along_x(&self) -> Self {
-        self.placed(DAffine3::from_cols(
-            DVec3::Y,
-            DVec3::Z,
-            DVec3::X,
-            DVec3::ZERO,
-        ))
+        let z_to_x = DAffine3::from_cols(DVec3::Y, DVec3::Z, DVec3::X, DVec3::ZERO);
+        self.placed(z_to_x)
     }
 
     /// The union.
@@ -121,22 +114,26 @@ impl Solid {
         self.combined(&other, Boolean::Intersect)
     }
 
-    fn combined(&self, other: &Self, how: Boolean) -> Self {
-        made(
-            self.0
-                .combine(&other.0, how, 0.0)
-                .and_then(|shape| shape.merged()),
-        )
+    fn combined(&self, other: &Self, boolean: Boolean) -> Self {
+        let combined = made(self.0.combine(&other.0, boolean, 0.0));
+        // A boolean leaves faces on one surface split, so they are merged again.
+        made(combined.0.merged())
     }
 
     /// Rounds the edges whose middle point `pick` accepts.
     pub fn fillet(&self, radius: f64, pick: impl Fn(DVec3) -> bool) -> Self {
-        made(self.0.fillet(radius, |middle| pick(snap(middle))))
+        made(
+            self.0
+                .fillet(radius, |middle| pick(round_to_micron(middle))),
+        )
     }
 
     /// Bevels the edges whose middle point `pick` accepts.
     pub fn chamfer(&self, setback: f64, pick: impl Fn(DVec3) -> bool) -> Self {
-        made(self.0.chamfer(setback, |middle| pick(snap(middle))))
+        made(
+            self.0
+                .chamfer(setback, |middle| pick(round_to_micron(middle))),
+        )
     }
 
     /// A copy with all geometry as B-splines.
@@ -145,7 +142,21 @@ impl Solid {
     }
 }
 
-/// Rounds to a micron, so that pickers can compare with `==`.
-fn snap(point: [f64; 3]) -> DVec3 {
-    (DVec3::from(point) * 1e3).round() / 1e3
+fn round_to_micron(point: [f64; 3]) -> DVec3 {
+    (DVec3::from(point) * MICRONS_PER_MM).round() / MICRONS_PER_MM
+}
+
+/// The first face, with the outlines of all the others as its holes.
+fn pierce_first_face(faces: &[Shape]) -> brepress_kernel::Result<Shape> {
+    let mut flat = Shape::gathered(faces)?.to_flat()?;
+    for hole in flat.faces.split_off(1) {
+        for mut outline in hole.loops {
+            // A hole's loop runs the other way round.
+            for coedge in &mut outline.coedges {
+                coedge.forward = !coedge.forward;
+            }
+            flat.faces[0].loops.push(outline);
+        }
+    }
+    Shape::from_flat(&flat)
 }
