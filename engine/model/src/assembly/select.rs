@@ -1,96 +1,48 @@
 //! Turns a request for a resolution into the number of features that each instance loses.
+//!
+//! The result is a tree with the same instances as the model's. Its parts are *variants*: a part of
+//! the model together with the number of features that it has lost. Instances of a product that end
+//! up equal still share one product, so the work follows the distinct products and not the
+//! instances.
+//!
+//! 1. The exceptions are applied, which copies a product for each way in which they treat it.
+//! 2. The [`Detail`] gives the number of features that each part loses where no exception applies.
+//!    A budget of facets covers the whole, so what the exceptions cost is counted against it.
+//! 3. Copies that came out equal are merged again.
+//!
+//! With three bolts, of which `bolt:2` is kept full:
+//!
+//! ```text
+//! the model          after step 1              at level 0, after step 3
+//! bolt:1 ─┐          bolt:1 ─┬─ bolt, usual    bolt:1 ─┐
+//! bolt:3 ─┼─ bolt    bolt:3 ─┘                 bolt:3 ─┼─ bolt, nothing removed
+//! bolt:2 ─┘          bolt:2 ─── bolt, full     bolt:2 ─┘
+//! ```
+//!
+//! A budget that even the coarsest level exceeds is no error. [`Choice::within_budget`] reports it.
 
 use std::collections::HashMap;
 
-use super::paths::PathGlob;
-use super::{Catalogue, Content, Instance, Product, Tree};
 use brepress_base::error::Error;
-use brepress_base::error::suggestion;
 use brepress_features::reduce::Counts;
 
-/// How much detail the assembly keeps.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Detail {
-    /// The first so many features are removed. Level 0 is the original.
-    Level(usize),
-    /// All features are removed.
-    Coarsest,
-    /// The finest level with at most this many facets, or the coarsest if none has.
-    Facets(u64),
-    /// The finest level with at most this share, from 0 to 1, of the original's facets.
-    FacetShare(f64),
-    /// Each part is as coarse as it can be within this many millimetres of the original.
-    Error(f64),
-}
+use crate::assembly::catalogue::Catalogue;
+use crate::assembly::exceptions::{MarkedPart, MarkedTree, apply_exceptions};
+use crate::assembly::resolution::{Detail, Mode, Resolution};
+use crate::assembly::tree::{Content, Product, Tree};
 
-/// A [`Detail`] for the whole, with exceptions by globs over instance paths such as `gearbox/*-shaft`.
-/// A glob covers everything below what it matches. The deepest match decides, and in a tie full wins.
-#[derive(Clone, Debug)]
-pub struct Resolution {
-    detail: Detail,
-    exceptions: Vec<(String, Mode)>,
-    /// Exceptions for single instances, by their positions in each assembly from the root down.
-    singles: Vec<(Vec<usize>, Mode)>,
-    or_finest: bool,
-}
+/// A part of the model, and how many features it has lost.
+type Variant = (usize, usize);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-enum Mode {
-    Usual,
-    Coarse,
-    Full,
-}
-
-impl Resolution {
-    /// The same detail for everything.
-    pub fn new(detail: Detail) -> Self {
-        Self {
-            detail,
-            exceptions: Vec::new(),
-            singles: Vec::new(),
-            or_finest: false,
-        }
-    }
-
-    /// Keeps the matching instances exact.
-    #[must_use]
-    pub fn full(mut self, glob: &str) -> Self {
-        self.exceptions.push((glob.to_owned(), Mode::Full));
-        self
-    }
-
-    /// Makes the matching instances as coarse as they go.
-    #[must_use]
-    pub fn coarse(mut self, glob: &str) -> Self {
-        self.exceptions.push((glob.to_owned(), Mode::Coarse));
-        self
-    }
-
-    /// Where a partly pulled file lacks the detail, takes the finest that it has instead of failing.
-    #[must_use]
-    pub fn or_finest(self) -> Self {
-        Self {
-            or_finest: true,
-            ..self
-        }
-    }
-
-    /// For the viewer, since names can be empty or ambiguous. It is no part of the stable API.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn single(mut self, positions: Vec<usize>, full: bool) -> Self {
-        self.singles
-            .push((positions, if full { Mode::Full } else { Mode::Coarse }));
-        self
-    }
-}
-
-/// A tree whose parts are variants: a part of the model, and how many features it has lost.
+/// An assembly at one resolution.
 pub struct Choice {
+    /// Its parts are indices into `variants`.
     pub tree: Tree,
-    pub variants: Vec<(usize, usize)>,
+    /// For each, a part of the model and how many features it has lost.
+    pub variants: Vec<Variant>,
+    /// The sum over all instances.
     pub counts: Counts,
+    /// The largest of any variant.
     pub deviation: f64,
     /// Whether a budget of facets was met, if one was given.
     pub within_budget: bool,
@@ -99,293 +51,190 @@ pub struct Choice {
 impl Choice {
     /// For each part, the fewest features that any of its instances loses.
     pub fn finest(&self, catalogue: &Catalogue) -> Vec<usize> {
-        let mut finest: Vec<_> = catalogue
-            .parts
-            .iter()
-            .map(|part| part.features.len())
-            .collect();
-        self.variants
-            .iter()
-            .for_each(|&(part, removed)| finest[part] = finest[part].min(removed));
+        let mut finest = catalogue.feature_counts();
+        for &(part, removed) in &self.variants {
+            finest[part] = finest[part].min(removed);
+        }
         finest
     }
 }
 
 /// `missing` tells how many features of a part the file cannot bring back.
-pub fn choose(
+pub(crate) fn choose(
     tree: &Tree,
     catalogue: &Catalogue,
     resolution: &Resolution,
     missing: impl Fn(usize) -> usize,
 ) -> Result<Choice, Error> {
-    let marked = mark(tree, resolution)?;
-    let modes = &marked.leaves;
-    let mut usual_uses = vec![0; catalogue.parts.len()];
-    let mut facets = 0_i64;
-    for (&(part, mode), (_, uses)) in modes.iter().zip(marked.tree.part_uses(modes.len())) {
-        let entry = &catalogue.parts[part];
-        let counts = if mode == Mode::Coarse {
-            entry.coarsest
-        } else {
-            entry.counts(0)
-        };
-        facets = facets.saturating_add(counts.facets.saturating_mul(uses));
-        usual_uses[part] += if mode == Mode::Usual { uses } else { 0 };
-    }
-    let mut within_budget = true;
-    let mut fit = |budget: f64| {
-        let mut left = facets as f64;
-        let level = catalogue.steps().position(|(part, index)| {
-            let fits = left <= budget;
-            left -=
-                catalogue.parts[part].features[index].saves.facets as f64 * usual_uses[part] as f64;
-            fits
-        });
-        within_budget = level.is_some() || left <= budget;
-        catalogue.removed_at(level.unwrap_or(catalogue.order.len()))
-    };
-    let max = catalogue.order.len();
-    let usual = match resolution.detail {
-        Detail::Level(level) if level > max => {
-            return Err(Error::Request(format!(
-                "there is no level {level}: the coarsest level of this model is {max}"
-            )));
-        }
-        Detail::Level(level) => catalogue.removed_at(level),
-        Detail::Coarsest => catalogue.removed_at(max),
-        Detail::Facets(budget) => fit(budget as f64),
-        Detail::FacetShare(share) => {
-            let uses = catalogue
-                .parts
-                .iter()
-                .zip(tree.part_uses(catalogue.parts.len()));
-            fit(share
-                * uses
-                    .map(|(part, (_, uses))| part.counts(0).facets as f64 * uses as f64)
-                    .sum::<f64>())
-        }
-        Detail::Error(bound) => catalogue
-            .parts
-            .iter()
-            .map(|part| {
-                part.features
-                    .iter()
-                    .take_while(|f| f.deviation <= bound)
-                    .count()
-            })
-            .collect(),
-    };
-    let finest = |part| {
-        if resolution.or_finest {
+    let marked = apply_exceptions(tree, resolution)?;
+    let usual = usual_removals(tree, &marked, catalogue, resolution.detail)?;
+
+    let mut variant_of_part = Vec::new();
+    for &MarkedPart { part, mode } in &marked.parts {
+        let fewest = if resolution.or_finest {
             missing(part)
         } else {
             0
-        }
-    };
-    let (tree, variants) = share_equal(&marked, |leaf| match modes[leaf] {
-        (part, Mode::Full) => (part, finest(part)),
-        (part, Mode::Coarse) => (part, catalogue.parts[part].features.len()),
-        (part, Mode::Usual) => (part, usual[part].max(finest(part))),
-    });
-    let (mut counts, mut deviation) = (Counts::default(), 0.0_f64);
+        };
+        let removed = match mode {
+            Mode::Full => fewest,
+            Mode::Coarse => catalogue.parts[part].features.len(),
+            Mode::Usual => usual.removed[part].max(fewest),
+        };
+        variant_of_part.push((part, removed));
+    }
+    let (tree, variants) = merge_equal_copies(&marked, &variant_of_part);
+
+    let mut counts = Counts::default();
+    let mut deviation = 0.0_f64;
     for (&(part, removed), (_, uses)) in variants.iter().zip(tree.part_uses(variants.len())) {
-        counts = counts.plus(catalogue.parts[part].counts(removed), uses);
-        deviation = deviation.max(catalogue.parts[part].deviation(removed));
+        let entry = &catalogue.parts[part];
+        counts = counts.plus(entry.counts(removed), uses);
+        deviation = deviation.max(entry.deviation(removed));
     }
     Ok(Choice {
         tree,
         variants,
         counts,
         deviation,
-        within_budget,
+        within_budget: usual.within_budget,
     })
 }
 
-/// Copies products as often as the globs treat them differently, without expanding the whole tree.
-struct Marker<'a> {
-    tree: &'a Tree,
-    globs: Vec<(PathGlob, Mode)>,
-    matched: Vec<bool>,
-    copies: HashMap<Visit<'a>, usize>,
-    marked: Marked,
+/// What becomes of the instances that no exception covers.
+struct UsualRemovals {
+    /// For each part, how many features it loses.
+    removed: Vec<usize>,
+    within_budget: bool,
 }
 
-/// The exceptions for single instances at or below a product, with what is left of their paths.
-type Singles<'a> = Vec<(&'a [usize], Mode)>;
-/// All that decides a copy: the product, its mode, the globs' states and the singles.
-type Visit<'a> = (usize, Mode, Vec<Vec<usize>>, Singles<'a>);
-
-struct Marked {
-    tree: Tree,
-    /// The product that each is a copy of.
-    origins: Vec<usize>,
-    leaves: Vec<(usize, Mode)>,
-}
-
-fn mark(
+fn usual_removals(
     tree: &Tree,
-    Resolution {
-        exceptions,
-        singles,
-        ..
-    }: &Resolution,
-) -> Result<Marked, Error> {
-    let globs: Vec<_> = exceptions
-        .iter()
-        .map(|(text, mode)| (PathGlob::new(text), *mode))
-        .collect();
-    let (start, matched) = (vec![vec![0]; globs.len()], vec![false; globs.len()]);
-    let marked = Marked {
-        tree: Tree {
-            products: Vec::new(),
-        },
-        origins: Vec::new(),
-        leaves: Vec::new(),
-    };
-    let mut marker = Marker {
-        tree,
-        globs,
-        matched,
-        copies: HashMap::new(),
-        marked,
-    };
-    marker.visit(
-        tree.root(),
-        [&tree.label(tree.root()), ""],
-        Mode::Usual,
-        &start,
-        singles
+    marked: &MarkedTree,
+    catalogue: &Catalogue,
+    detail: Detail,
+) -> Result<UsualRemovals, Error> {
+    let coarsest = catalogue.order.len();
+    let removed = match detail {
+        Detail::Level(level) if level > coarsest => {
+            return Err(Error::Request(format!(
+                "there is no level {level}: the coarsest level of this model is {coarsest}"
+            )));
+        }
+        Detail::Level(level) => catalogue.removed_at(level),
+        Detail::Coarsest => catalogue.removed_at(coarsest),
+        Detail::Error(bound) => catalogue
+            .parts
             .iter()
-            .map(|(path, mode)| (&path[..], *mode))
+            .map(|part| part.removable_within(bound))
             .collect(),
-    );
-    if let Some(((text, _), _)) = exceptions
+        Detail::Facets(budget) => return Ok(fit_budget(marked, catalogue, budget as f64)),
+        Detail::FacetShare(share) => {
+            let budget = share * original_facets(tree, catalogue);
+            return Ok(fit_budget(marked, catalogue, budget));
+        }
+    };
+    Ok(UsualRemovals {
+        removed,
+        within_budget: true,
+    })
+}
+
+/// The facets of all instances at level 0.
+fn original_facets(tree: &Tree, catalogue: &Catalogue) -> f64 {
+    let uses = tree.part_uses(catalogue.parts.len());
+    catalogue
+        .parts
         .iter()
-        .zip(marker.matched)
-        .find(|(_, matched)| !matched)
-    {
-        let last = text
-            .trim_end_matches('/')
-            .rsplit('/')
-            .next()
-            .unwrap_or_default();
-        let names = tree.products.iter().map(|product| product.name.as_str());
-        let hint = suggestion(last, names);
-        return Err(Error::Request(format!(
-            "no instance path under '{}' matches '{text}'{hint}",
-            tree.label(tree.root())
-        )));
-    }
-    Ok(marker.marked)
+        .zip(uses)
+        .map(|(part, (_, uses))| part.counts(0).facets as f64 * uses as f64)
+        .sum()
 }
 
-impl<'a> Marker<'a> {
-    fn visit(
-        &mut self,
-        index: usize,
-        [label, own_name]: [&str; 2],
-        inherited: Mode,
-        states: &[Vec<usize>],
-        singles: Singles<'a>,
-    ) -> usize {
-        let names = [label, own_name, &self.tree.label(index)];
-        let states: Vec<_> = self
-            .globs
-            .iter()
-            .zip(states)
-            .map(|((glob, _), at)| glob.advance(at, &names))
-            .collect();
-        let mut own = singles
-            .iter()
-            .filter(|(path, _)| path.is_empty())
-            .map(|(_, mode)| *mode)
-            .max();
-        for (((glob, mode), at), matched) in self.globs.iter().zip(&states).zip(&mut self.matched) {
-            if glob.is_matched(at) {
-                (own, *matched) = (own.max(Some(*mode)), true);
-            }
-        }
-        let key = (index, own.unwrap_or(inherited), states, singles);
-        if let Some(&copy) = self.copies.get(&key) {
-            return copy;
-        }
-        let product = &self.tree.products[index];
-        let content = match &product.content {
-            &Content::Part(part) => {
-                self.marked.leaves.push((part, key.1));
-                Content::Part(self.marked.leaves.len() - 1)
-            }
-            Content::Assembly(instances) => {
-                let labels = self.tree.labels(instances);
-                let copy = |(position, (instance, label)): (usize, (&Instance, String))| {
-                    let below = key
-                        .3
-                        .iter()
-                        .filter_map(|&(path, mode)| Some((path.strip_prefix(&[position])?, mode)));
-                    let names = [&label[..], &instance.name];
-                    let product =
-                        self.visit(instance.product, names, key.1, &key.2, below.collect());
-                    Instance {
-                        product,
-                        ..instance.clone()
-                    }
-                };
-                Content::Assembly(instances.iter().zip(labels).enumerate().map(copy).collect())
-            }
+/// The finest level with at most `budget` facets, or the coarsest if none has.
+fn fit_budget(marked: &MarkedTree, catalogue: &Catalogue, budget: f64) -> UsualRemovals {
+    // Start from level 0. Only the instances that follow the level save anything as it rises.
+    let mut facets_at_level_0 = 0_i64;
+    let mut usual_uses = vec![0; catalogue.parts.len()];
+    let all_uses = marked.tree.part_uses(marked.parts.len());
+    for (&MarkedPart { part, mode }, (_, uses)) in marked.parts.iter().zip(all_uses) {
+        let entry = &catalogue.parts[part];
+        let counts = match mode {
+            Mode::Coarse => entry.coarsest,
+            Mode::Usual | Mode::Full => entry.counts(0),
         };
-        self.marked.tree.products.push(Product {
-            name: product.name.clone(),
-            colour: product.colour,
-            content,
-        });
-        self.marked.origins.push(index);
-        *self.copies.entry(key).or_insert(self.marked.tree.root())
+        facets_at_level_0 = facets_at_level_0.saturating_add(counts.facets.saturating_mul(uses));
+        if mode == Mode::Usual {
+            usual_uses[part] += uses;
+        }
+    }
+
+    let mut facets = facets_at_level_0 as f64;
+    let mut level = 0;
+    for (part, feature) in catalogue.steps() {
+        if facets <= budget {
+            break;
+        }
+        let saved_each = catalogue.parts[part].features[feature].saves.facets;
+        facets -= saved_each as f64 * usual_uses[part] as f64;
+        level += 1;
+    }
+    UsualRemovals {
+        removed: catalogue.removed_at(level),
+        within_budget: facets <= budget,
     }
 }
 
-/// Merges the copies that came out equal, so that instancing survives.
-fn share_equal(
-    marked: &Marked,
-    variant: impl Fn(usize) -> (usize, usize),
-) -> (Tree, Vec<(usize, usize)>) {
-    let (mut products, mut variants, mut merged) = (Vec::new(), Vec::new(), Vec::<usize>::new());
+/// Two copies are equal if they agree in all of this.
+#[derive(PartialEq, Eq, Hash)]
+struct MergeKey {
+    /// The product of the model that was copied.
+    origin: usize,
+    /// `None` for an assembly.
+    variant: Option<Variant>,
+    /// The merged product that each of its instances places.
+    children: Vec<usize>,
+}
+
+/// Merges the copies that came out equal, so that instancing survives. `variant_of_part` is indexed
+/// like the parts of `marked`. Returns the new tree, and the variants that are its parts.
+fn merge_equal_copies(marked: &MarkedTree, variant_of_part: &[Variant]) -> (Tree, Vec<Variant>) {
+    let mut tree = Tree {
+        products: Vec::new(),
+    };
+    let mut variants = Vec::new();
     let mut known = HashMap::new();
-    for (product, &origin) in marked.tree.products.iter().zip(&marked.origins) {
-        let children: Vec<_> = product
-            .instances()
-            .iter()
-            .map(|instance| merged[instance.product])
-            .collect();
-        let leaf = if let Content::Part(leaf) = product.content {
-            Some(variant(leaf))
-        } else {
-            None
+    // Children come before their parents, so one pass finds the merged product of each copy.
+    let mut merged: Vec<usize> = Vec::new();
+    for (copy, &origin) in marked.tree.products.iter().zip(&marked.origins) {
+        let key = MergeKey {
+            origin,
+            variant: copy.part().map(|part| variant_of_part[part]),
+            children: copy
+                .instances()
+                .iter()
+                .map(|instance| merged[instance.product])
+                .collect(),
         };
-        merged.push(
-            *known
-                .entry((origin, leaf, children.clone()))
-                .or_insert_with(|| {
-                    let placed = product
-                        .instances()
-                        .iter()
-                        .zip(children)
-                        .map(|(i, product)| Instance {
-                            product,
-                            ..i.clone()
-                        });
-                    let content = leaf.map_or_else(
-                        || Content::Assembly(placed.collect()),
-                        |_| Content::Part(variants.len()),
-                    );
-                    variants.extend(leaf);
-                    products.push(Product {
-                        name: product.name.clone(),
-                        colour: product.colour,
-                        content,
-                    });
-                    products.len() - 1
-                }),
-        );
+        let product = *known.entry(key).or_insert_with_key(|key| {
+            let content = merged_content(copy, key, &mut variants);
+            tree.push(copy.with_content(content))
+        });
+        merged.push(product);
     }
-    (Tree { products }, variants)
+    (tree, variants)
+}
+
+/// The content of a new merged product. If it is a part, its variant is added to `variants`.
+fn merged_content(copy: &Product, key: &MergeKey, variants: &mut Vec<Variant>) -> Content {
+    if let Some(variant) = key.variant {
+        variants.push(variant);
+        return Content::Part(variants.len() - 1);
+    }
+    let instances = copy.instances().iter().zip(&key.children);
+    Content::Assembly(
+        instances
+            .map(|(instance, &child)| instance.with_product(child))
+            .collect(),
+    )
 }

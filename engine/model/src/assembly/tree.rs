@@ -2,16 +2,18 @@
 
 use std::collections::HashMap;
 
+use brepress_brep::Colour;
 use glam::DAffine3;
 use serde::{Deserialize, Serialize};
 
-use brepress_brep::facets::Quality;
-use brepress_brep::{Body, Bounds, Colour};
-
-/// Limits, far above real use, that keep a damaged tree from exhausting the stack or the memory.
+/// The deepest nesting. It is far above real use, and keeps a damaged tree from exhausting the
+/// stack.
 pub const MAX_DEPTH: usize = 200;
+/// The most instances in the expanded tree. It is far above real use, and keeps a damaged tree from
+/// exhausting the memory.
 pub const MAX_INSTANCES: i64 = 20_000_000;
 
+/// One placement of a product in an assembly.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Instance {
     /// Often empty, or a number that the CAD system made up.
@@ -24,10 +26,12 @@ pub struct Instance {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Content {
+    /// An index into a list of parts that is kept beside the tree.
     Part(usize),
     Assembly(Vec<Instance>),
 }
 
+/// A part or an assembly, which may be placed any number of times.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Product {
     pub name: String,
@@ -41,58 +45,60 @@ pub struct Tree {
     pub products: Vec<Product>,
 }
 
-/// A tree with one body for each part.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Scene {
-    pub tree: Tree,
-    pub bodies: Vec<(Body, Quality)>,
-}
-
 /// A part where it stands in the whole.
 pub struct Placed {
     pub part: usize,
     pub placement: DAffine3,
 }
 
-impl Scene {
-    pub fn of_part(name: &str, body: Body) -> Self {
-        let product = Product {
-            name: name.to_owned(),
-            colour: None,
-            content: Content::Part(0),
-        };
-        let quality = Quality::for_body(&body);
-        Self {
-            tree: Tree {
-                products: vec![product],
-            },
-            bodies: vec![(body, quality)],
-        }
-    }
+/// Why a tree cannot be used. The text continues a message that names the file.
+#[derive(Debug, thiserror::Error)]
+pub enum TreeError {
+    #[error("the assembly '{assembly}' contains itself")]
+    Cycle { assembly: String },
+    #[error("its tree names a part that is missing")]
+    MissingPart { part: usize },
+    #[error("it holds no shapes")]
+    Empty,
+    #[error("its assemblies nest more than {MAX_DEPTH} deep")]
+    TooDeep { depth: usize },
+    #[error("it expands to more than {MAX_INSTANCES} instances")]
+    TooManyInstances { count: i64 },
+}
 
-    /// The diagonal of a box around the whole.
-    pub fn diagonal(&self) -> f64 {
-        let mut boxes: Vec<Bounds> = Vec::new();
-        for product in &self.tree.products {
-            let placed = |i: &Instance| boxes[i.product].moved(i.placement);
-            boxes.push(match &product.content {
-                &Content::Part(part) => self.bodies[part].0.edge_bounds(),
-                Content::Assembly(instances) => instances
-                    .iter()
-                    .map(placed)
-                    .fold(Bounds::EMPTY, Bounds::union),
-            });
+impl Instance {
+    /// A copy that places another product.
+    pub(super) fn with_product(&self, product: usize) -> Self {
+        Self {
+            product,
+            ..self.clone()
         }
-        boxes.last().map_or(0.0, Bounds::diagonal)
     }
 }
 
 impl Product {
+    /// A part has none.
     pub fn instances(&self) -> &[Instance] {
-        if let Content::Assembly(instances) = &self.content {
-            instances
-        } else {
-            &[]
+        match &self.content {
+            Content::Assembly(instances) => instances,
+            Content::Part(_) => &[],
+        }
+    }
+
+    /// `None` for an assembly.
+    pub(super) fn part(&self) -> Option<usize> {
+        match self.content {
+            Content::Part(part) => Some(part),
+            Content::Assembly(_) => None,
+        }
+    }
+
+    /// A product of the same name and colour.
+    pub(super) fn with_content(&self, content: Content) -> Self {
+        Self {
+            name: self.name.clone(),
+            colour: self.colour,
+            content,
         }
     }
 }
@@ -102,41 +108,50 @@ impl Tree {
         self.products.len() - 1
     }
 
-    /// Everything else here relies on this having passed.
-    pub fn check(&self, parts: usize) -> Result<(), String> {
+    /// Adds a product, and returns its index.
+    pub(super) fn push(&mut self, product: Product) -> usize {
+        self.products.push(product);
+        self.products.len() - 1
+    }
+
+    /// Checks a tree over this many parts. Every other method relies on this having passed.
+    pub fn check(&self, parts: usize) -> Result<(), TreeError> {
         let mut depths: Vec<usize> = Vec::new();
         for product in &self.products {
-            let below: Option<Vec<_>> = product
-                .instances()
-                .iter()
-                .map(|i| depths.get(i.product).copied())
-                .collect();
-            match (below, &product.content) {
-                (None, _) => {
-                    return Err(format!("the assembly '{}' contains itself", product.name));
-                }
-                (_, &Content::Part(part)) if part >= parts => {
-                    return Err("its tree names a part that is missing".into());
-                }
-                (Some(below), _) => depths.push(below.into_iter().max().unwrap_or(0) + 1),
+            let mut deepest_child = 0;
+            for instance in product.instances() {
+                // Only earlier products have a depth yet, and a cycle needs a later one.
+                let Some(&depth) = depths.get(instance.product) else {
+                    return Err(TreeError::Cycle {
+                        assembly: product.name.clone(),
+                    });
+                };
+                deepest_child = deepest_child.max(depth);
             }
+            if let Some(part) = product.part()
+                && part >= parts
+            {
+                return Err(TreeError::MissingPart { part });
+            }
+            depths.push(deepest_child + 1);
         }
-        match depths.last() {
-            None => Err("it holds no shapes".into()),
-            Some(&depth) if depth > MAX_DEPTH => {
-                Err(format!("its assemblies nest more than {MAX_DEPTH} deep"))
-            }
-            _ if self.occurrences().into_iter().fold(0, i64::saturating_add) > MAX_INSTANCES => {
-                Err(format!("it expands to more than {MAX_INSTANCES} instances"))
-            }
-            _ => Ok(()),
+
+        let &depth = depths.last().ok_or(TreeError::Empty)?;
+        if depth > MAX_DEPTH {
+            return Err(TreeError::TooDeep { depth });
         }
+        let count = self.occurrences().into_iter().fold(0, i64::saturating_add);
+        if count > MAX_INSTANCES {
+            return Err(TreeError::TooManyInstances { count });
+        }
+        Ok(())
     }
 
     /// How often each product occurs in the whole.
     pub fn occurrences(&self) -> Vec<i64> {
         let mut counts = vec![0_i64; self.products.len()];
         counts[self.root()] = 1;
+        // From the root down, a product's count is complete before it is passed to its children.
         for (index, product) in self.products.iter().enumerate().rev() {
             for instance in product.instances() {
                 counts[instance.product] = counts[instance.product].saturating_add(counts[index]);
@@ -149,70 +164,78 @@ impl Tree {
     pub fn part_uses(&self, parts: usize) -> Vec<(&str, i64)> {
         let mut uses = vec![("", 0); parts];
         for (product, count) in self.products.iter().zip(self.occurrences()) {
-            if let Content::Part(part) = product.content {
-                uses[part] = (&product.name, uses[part].1 + count);
+            if let Some(part) = product.part() {
+                let (name, total) = &mut uses[part];
+                *name = product.name.as_str();
+                *total += count;
             }
         }
         uses
     }
 
-    /// The path segment of each instance in an assembly: its product's name, numbered where it repeats.
+    /// The path segment of each instance in an assembly: its product's name, numbered where it
+    /// repeats, as in `bolt:1` and `bolt:2`.
     pub fn labels(&self, instances: &[Instance]) -> Vec<String> {
+        #[derive(Default)]
+        struct Repeats {
+            total: usize,
+            numbered: usize,
+        }
+
         let names: Vec<_> = instances
             .iter()
             .map(|instance| self.label(instance.product))
             .collect();
-        let mut seen: HashMap<&str, (usize, usize)> = HashMap::with_capacity(names.len());
-        names
-            .iter()
-            .for_each(|name| seen.entry(name).or_default().1 += 1);
-        let numbered = names.iter().map(|name| {
-            let (passed, total) = seen.entry(name).or_default();
-            *passed += 1;
-            if *total > 1 {
-                format!("{name}:{passed}")
+        let mut by_name: HashMap<&str, Repeats> = HashMap::with_capacity(names.len());
+        for name in &names {
+            by_name.entry(name).or_default().total += 1;
+        }
+        let mut labels = Vec::with_capacity(names.len());
+        for name in &names {
+            let repeats = by_name.entry(name).or_default();
+            repeats.numbered += 1;
+            if repeats.total > 1 {
+                labels.push(format!("{name}:{}", repeats.numbered));
             } else {
-                name.clone()
+                labels.push(name.clone());
             }
-        });
-        numbered.collect()
+        }
+        labels
     }
 
+    /// A product's name, made fit to be a segment of a path.
     pub fn label(&self, product: usize) -> String {
         self.products[product].name.trim().replace('/', "_")
     }
 
     /// The instance path of each of [`Self::placed_parts`].
     pub fn placed_paths(&self) -> Vec<String> {
-        let (mut paths, mut pending) = (Vec::new(), vec![(self.root(), self.label(self.root()))]);
+        let mut paths = Vec::new();
+        let mut pending = vec![(self.root(), self.label(self.root()))];
         while let Some((product, path)) = pending.pop() {
             let Content::Assembly(instances) = &self.products[product].content else {
                 paths.push(path);
                 continue;
             };
-            pending.extend(
-                instances
-                    .iter()
-                    .zip(self.labels(instances))
-                    .rev()
-                    .map(|(i, label)| (i.product, format!("{path}/{label}"))),
-            );
+            for (instance, label) in instances.iter().zip(self.labels(instances)).rev() {
+                pending.push((instance.product, format!("{path}/{label}")));
+            }
         }
         paths
     }
 
+    /// Every occurrence of a part, depth first.
     pub fn placed_parts(&self) -> Vec<Placed> {
-        let (mut placed, mut pending) = (Vec::new(), vec![(self.root(), DAffine3::IDENTITY)]);
+        let mut placed = Vec::new();
+        let mut pending = vec![(self.root(), DAffine3::IDENTITY)];
         while let Some((product, placement)) = pending.pop() {
             match &self.products[product].content {
                 &Content::Part(part) => placed.push(Placed { part, placement }),
                 Content::Assembly(instances) => {
-                    pending.extend(
-                        instances
-                            .iter()
-                            .rev()
-                            .map(|i| (i.product, placement * i.placement)),
-                    );
+                    // In reverse, so that the first instance leaves the stack first.
+                    for instance in instances.iter().rev() {
+                        pending.push((instance.product, placement * instance.placement));
+                    }
                 }
             }
         }

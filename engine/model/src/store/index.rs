@@ -1,135 +1,161 @@
-//! The index: which chunk of records holds which features.
+//! The index: which chunk of records holds which features, and where it stands.
+//!
+//! The index stores no offsets. Chunks follow each other in its order, except that since version 2
+//! an entry that repeats an earlier one takes no room. Readers and writers both find the offsets
+//! with a [`Layout`], so they cannot disagree.
 
 use std::collections::HashMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::INCONSISTENT;
-use super::chunk::{self, Checksum};
-use super::source::Place;
-use crate::assembly::Catalogue;
+use crate::assembly::catalogue::Catalogue;
+use crate::store::chunk::{self, Checksum, ContentKey, Location};
+use crate::store::error::StoreError;
 
-/// One stored chunk serves this many entries at most, so that a small file cannot unpack without bound.
-const MOST_USES: usize = 64;
+/// One stored chunk serves this many entries at most, so that a small file cannot unpack without
+/// bound. It is a part of the format.
+const MAX_USES_OF_CHUNK: usize = 64;
 
-/// A chunk of records: some consecutive features of one part.
+/// A chunk of records, as the index lists it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct IndexEntry {
     pub part: usize,
     /// The chunk holds the features from this one up to those of the part's previous chunk.
     pub first: usize,
-    /// Of the whole chunk, in bytes.
+    /// The length of the whole chunk, in bytes.
     pub length: u64,
     pub checksum: Checksum,
 }
 
-/// Records of the features `first..end` of one part.
+/// A chunk of records that brings back the features `first..end` of one part.
 #[derive(Clone, Copy)]
-pub(super) struct Step {
-    pub place: Place,
+pub(super) struct Refinement {
+    pub location: Location,
     pub part: usize,
     pub first: usize,
     pub end: usize,
 }
 
-impl Step {
+impl Refinement {
     pub fn entry(&self) -> IndexEntry {
-        let Place {
-            length, checksum, ..
-        } = self.place;
         IndexEntry {
             part: self.part,
             first: self.first,
-            length,
-            checksum,
+            length: self.location.length,
+            checksum: self.location.checksum,
         }
+    }
+
+    /// Whether its part needs it in order to lack only its first `removed` features.
+    pub fn is_needed_for(&self, removed: usize) -> bool {
+        self.end > removed
     }
 }
 
-/// Where chunks stand, as an index lists them one by one. Since version 2, equal parts share their chunks.
+/// Gives the chunks their offsets, as an index lists them one by one.
 pub(super) struct Layout {
-    shares: bool,
+    shares_chunks: bool,
+    /// Where the next stored chunk starts.
     end: u64,
-    /// Where each chunk was last stored, and how often it has been listed.
-    known: HashMap<(Checksum, u64), (u64, usize)>,
+    listed: HashMap<ContentKey, ListedChunk>,
+}
+
+#[derive(Default)]
+struct ListedChunk {
+    /// Where it was last stored.
+    offset: u64,
+    uses: usize,
 }
 
 impl Layout {
+    /// `start` is the offset of the first chunk of records.
     pub fn new(version: u32, start: u64) -> Self {
         Self {
-            shares: version > 1,
+            shares_chunks: version > 1,
             end: start,
-            known: HashMap::new(),
+            listed: HashMap::new(),
         }
     }
 
-    fn offset(&mut self, entry: &IndexEntry) -> u64 {
-        let (offset, uses) = self
-            .known
-            .entry((entry.checksum, entry.length))
-            .or_default();
-        if !self.shares || uses.is_multiple_of(MOST_USES) {
-            (*offset, self.end) = (self.end, self.end.saturating_add(entry.length));
+    /// Takes the next entry, and returns the offset of its chunk.
+    fn place(&mut self, entry: &IndexEntry) -> u64 {
+        let key = ContentKey {
+            checksum: entry.checksum,
+            length: entry.length,
+        };
+        let listed = self.listed.entry(key).or_default();
+        if !self.shares_chunks || listed.uses.is_multiple_of(MAX_USES_OF_CHUNK) {
+            listed.offset = self.end;
+            self.end = self.end.saturating_add(entry.length);
         }
-        *uses += 1;
-        *offset
+        listed.uses += 1;
+        listed.offset
     }
 
-    /// Whether the next entry's chunk must be written.
+    /// Takes the next entry, and returns whether its chunk must be written.
     pub fn stores(&mut self, entry: &IndexEntry) -> bool {
         let end = self.end;
-        self.offset(entry) == end
+        self.place(entry) == end
     }
 }
 
 /// All that an index announces, in its order.
-pub(super) fn steps(
+pub(super) fn refinements(
     index: Vec<IndexEntry>,
     catalogue: &Catalogue,
     mut layout: Layout,
-) -> Result<Vec<Step>, String> {
-    let mut ends: Vec<_> = catalogue
-        .parts
-        .iter()
-        .map(|part| part.features.len())
-        .collect();
-    let step = |entry @ IndexEntry {
-                    part,
-                    first,
-                    length,
-                    checksum,
-                }| {
-        let end = std::mem::replace(ends.get_mut(part).filter(|end| first < **end)?, first);
-        let place = Place {
+) -> Result<Vec<Refinement>, StoreError> {
+    // A part's chunks run from its last feature to its first, each ending where the last began.
+    let mut next_ends = catalogue.feature_counts();
+    let mut refinements = Vec::with_capacity(index.len());
+    for entry in index {
+        let IndexEntry {
+            part,
+            first,
+            length,
+            checksum,
+        } = entry;
+        let end = match next_ends.get(part) {
+            Some(&end) if first < end => end,
+            _ => return Err(StoreError::Inconsistent),
+        };
+        next_ends[part] = first;
+
+        let offset = layout.place(&entry);
+        let has_overflowed = layout.end == u64::MAX;
+        if length == 0 || has_overflowed {
+            return Err(StoreError::Inconsistent);
+        }
+        let location = Location {
             tag: chunk::RECORDS,
-            offset: layout.offset(&entry),
+            offset,
             length,
             checksum,
         };
-        (length > 0 && layout.end < u64::MAX).then_some(Step {
-            place,
+        refinements.push(Refinement {
+            location,
             part,
             first,
             end,
-        })
-    };
-    index
-        .into_iter()
-        .map(step)
-        .collect::<Option<_>>()
-        .ok_or_else(|| INCONSISTENT.into())
+        });
+    }
+    Ok(refinements)
 }
 
-/// How many of these steps a file holds. One that ends between two of them is a coarser model.
-pub(super) fn held_by(steps: &[Step], file_length: u64) -> Option<usize> {
-    let whole = steps
+/// The first few refinements, which a file of this length holds. A file that ends between two
+/// chunks is a coarser model, and one that ends within a chunk is an error.
+pub(super) fn held_by(
+    announced: &[Refinement],
+    file_length: u64,
+) -> Result<&[Refinement], StoreError> {
+    let whole = announced
         .iter()
-        .take_while(|step| step.place.end() <= file_length)
+        .take_while(|refinement| refinement.location.end() <= file_length)
         .count();
-    steps
-        .get(whole)
-        .is_none_or(|next| next.place.offset == file_length)
-        .then_some(whole)
+    match announced.get(whole) {
+        Some(next) if next.location.offset != file_length => Err(StoreError::CutShort),
+        _ => Ok(&announced[..whole]),
+    }
 }
 
 #[test]
@@ -144,5 +170,6 @@ fn a_chunk_is_stored_again_after_so_many_uses_and_always_in_version_1() {
         let mut layout = Layout::new(version, 0);
         Vec::from_iter((0..130).filter(|_| layout.stores(&entry)))
     };
-    assert_eq!((stored(1).len(), stored(2)), (130, vec![0, 64, 128]));
+    assert_eq!(stored(1).len(), 130);
+    assert_eq!(stored(2), [0, 64, 128]);
 }

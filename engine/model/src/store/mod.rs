@@ -1,61 +1,39 @@
 //! The `.mra` file, as `docs/format.md` specifies it.
+//!
+//! ```text
+//! header | TREE BODY.. FROM CATL [HELD] NOTE INDX | RECS RECS RECS ..
+//!        |<-------------- the base -------------->|<- coarse to fine ->
+//! ```
+//!
+//! The *base* is a whole model at its coarsest level. Each chunk of records after it brings back
+//! some consecutive features of one part, and is called a *refinement* here. A file that ends after
+//! any chunk of records is a valid model that lacks its finest levels.
 
+mod cache_folder;
 mod chunk;
 pub mod codec;
+mod error;
+mod fuzz_format;
+mod header;
 mod index;
-mod loose;
+mod notes;
 mod packing;
 mod pull;
 mod reader;
 mod share;
-mod shelf;
 mod source;
-mod stock;
 mod writer;
 
-use serde::{Deserialize, Serialize};
-
-pub use loose::{loosened, tightened};
+pub use cache_folder::CacheFolder;
+pub use error::{ChunkDamage, StoreError};
+pub use fuzz_format::{loosened, tightened};
+pub use header::MRA_MAGIC;
+pub use notes::Notes;
 pub use packing::{pack_records, unpack_records};
-pub use pull::{Existing, Pulled, Remote, pull};
+pub use pull::download::Remote;
+pub use pull::{Existing, Pulled, pull};
 pub use reader::Archive;
-pub use shelf::Shelf;
 pub use writer::write;
 
-use brepress_features::reduce::KeptFeature;
-
-/// The first bytes of every file.
-pub const MRA_MAGIC: [u8; 8] = *b"\x89MRA\r\n\x1a\n";
-/// The one that is written. A copy of an older file keeps its own.
-const VERSION: u32 = 2;
-const HEADER_LENGTH: u64 = 12;
-
-const CUT_SHORT: &str = "it is cut short";
-const INCONSISTENT: &str = "it is damaged: its chunks do not fit together";
-
-/// What a build had to say.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Notes {
-    pub warnings: Vec<String>,
-    /// For each part.
-    pub kept: Vec<Vec<KeptFeature>>,
-}
-
-fn header(version: u32) -> Vec<u8> {
-    [&MRA_MAGIC[..], &version.to_le_bytes()].concat()
-}
-
-/// Returns the version.
-fn check_header(header: &[u8]) -> Result<u32, String> {
-    let version = header
-        .strip_prefix(&MRA_MAGIC)
-        .and_then(<[u8]>::first_chunk)
-        .ok_or("it is not a .mra file")?;
-    match u32::from_le_bytes(*version) {
-        known @ 1..=VERSION => Ok(known),
-        0 => Err("it is damaged: its format version is 0".into()),
-        newer => Err(format!(
-            "it has format version {newer}, which needs a newer brepress than this one"
-        )),
-    }
-}
+/// Another name for [`CacheFolder`].
+pub type Shelf = CacheFolder;

@@ -1,4 +1,4 @@
-//! The bytes of a `.mra` file, and the chunks in them.
+//! The bytes of a `.mra` file, on disk or in memory, and the chunks in them.
 
 use std::fs::File;
 use std::io::{self, Write};
@@ -7,8 +7,9 @@ use std::path::{Path, PathBuf};
 
 use serde::de::DeserializeOwned;
 
-use super::chunk::{self, Checksum, HEAD_LENGTH, Head, Tag};
-use super::{CUT_SHORT, HEADER_LENGTH, INCONSISTENT, check_header};
+use crate::store::chunk::{self, HEAD_LENGTH, Head, Location, Tag};
+use crate::store::error::StoreError;
+use crate::store::header::{HEADER_LENGTH, parse_version};
 
 enum Bytes {
     Memory(Vec<u8>),
@@ -20,43 +21,6 @@ pub(super) struct Source {
     pub path: PathBuf,
     bytes: Bytes,
     pub length: u64,
-}
-
-/// Where a chunk stands, and what it must be.
-#[derive(Clone, Copy)]
-pub(super) struct Place {
-    pub tag: Tag,
-    pub offset: u64,
-    pub length: u64,
-    pub checksum: Checksum,
-}
-
-impl Place {
-    pub fn new(head: Head, offset: u64) -> Self {
-        Self {
-            tag: head.tag,
-            offset,
-            length: head.length(),
-            checksum: head.checksum,
-        }
-    }
-
-    pub fn end(&self) -> u64 {
-        self.offset + self.length
-    }
-
-    pub fn damaged(&self, cause: String) -> String {
-        format!(
-            "the {} chunk at byte {} is damaged: {cause}",
-            self.tag.escape_ascii(),
-            self.offset
-        )
-    }
-
-    /// The payload of these bytes, if they are this chunk and undamaged.
-    pub fn verify<'a>(&self, bytes: &'a [u8]) -> Result<&'a [u8], String> {
-        chunk::verify(bytes, self.tag, &self.checksum).map_err(|cause| self.damaged(cause))
-    }
 }
 
 impl Source {
@@ -76,76 +40,75 @@ impl Source {
         }
     }
 
-    pub fn read(&self, offset: u64, length: u64) -> Result<Vec<u8>, String> {
-        let end = offset
-            .checked_add(length)
-            .filter(|&end| end <= self.length)
-            .ok_or(CUT_SHORT)?;
+    pub fn read(&self, offset: u64, length: u64) -> Result<Vec<u8>, StoreError> {
+        // The range is checked first, so that a false length allocates nothing.
+        let end = match offset.checked_add(length) {
+            Some(end) if end <= self.length => end,
+            _ => return Err(StoreError::CutShort),
+        };
         match &self.bytes {
             Bytes::Memory(bytes) => Ok(bytes[offset as usize..end as usize].to_vec()),
             Bytes::File(file) => {
                 let mut bytes = vec![0; length as usize];
-                file.read_exact_at(&mut bytes, offset)
-                    .map(|()| bytes)
-                    .map_err(|error| error.to_string())
+                file.read_exact_at(&mut bytes, offset)?;
+                Ok(bytes)
             }
         }
     }
 
     /// A whole chunk, with its head, once its checksum has passed.
-    pub fn chunk(&self, place: Place) -> Result<Vec<u8>, String> {
-        let bytes = self.read(place.offset, place.length)?;
-        place.verify(&bytes)?;
+    pub fn chunk(&self, location: Location) -> Result<Vec<u8>, StoreError> {
+        let bytes = self.read(location.offset, location.length)?;
+        location.verify(&bytes)?;
         Ok(bytes)
     }
 
-    pub fn copy(&self, place: Place, out: &mut impl Write) -> Result<(), String> {
-        out.write_all(&self.chunk(place)?)
-            .map_err(|error| error.to_string())
+    /// Writes a whole chunk to `out`, once its checksum has passed.
+    pub fn copy(&self, location: Location, out: &mut impl Write) -> io::Result<()> {
+        let bytes = self.chunk(location).map_err(io::Error::other)?;
+        out.write_all(&bytes)
     }
 
-    pub fn decode<T: DeserializeOwned>(&self, place: Place) -> Result<T, String> {
-        chunk::unpack(&self.chunk(place)?[HEAD_LENGTH..]).map_err(|cause| place.damaged(cause))
+    /// The value in a chunk.
+    pub fn decode<T: DeserializeOwned>(&self, location: Location) -> Result<T, StoreError> {
+        let bytes = self.chunk(location)?;
+        chunk::decode(&bytes[HEAD_LENGTH..]).map_err(|damage| location.damaged(damage))
     }
 
+    /// The value in the first of these chunks that has a tag.
     pub fn decode_first<T: DeserializeOwned>(
         &self,
-        places: &[Place],
+        chunks: &[Location],
         tag: Tag,
-    ) -> Result<T, String> {
-        self.decode(
-            *places
-                .iter()
-                .find(|place| place.tag == tag)
-                .ok_or(INCONSISTENT)?,
-        )
+    ) -> Result<T, StoreError> {
+        let first = chunks.iter().find(|location| location.tag == tag);
+        self.decode(*first.ok_or(StoreError::Inconsistent)?)
     }
 
     /// The chunks as their heads announce them, up to the first head that cannot be read.
-    pub fn places(&self) -> impl Iterator<Item = Place> {
-        let at = |offset| {
-            Some(Place::new(
-                Head::parse(&self.read(offset, HEAD_LENGTH as u64).ok()?)?,
-                offset,
-            ))
-        };
-        let mut next = HEADER_LENGTH;
-        std::iter::from_fn(move || at(next).inspect(|place| next = place.end()))
+    pub fn locations(&self) -> impl Iterator<Item = Location> {
+        let mut offset = HEADER_LENGTH;
+        std::iter::from_fn(move || {
+            let head = self.read(offset, HEAD_LENGTH as u64).ok()?;
+            let location = Location::new(Head::parse(&head)?, offset);
+            offset = location.end();
+            Some(location)
+        })
     }
 
-    pub fn version(&self) -> Result<u32, String> {
-        check_header(&self.read(0, HEADER_LENGTH)?)
+    pub fn version(&self) -> Result<u32, StoreError> {
+        parse_version(&self.read(0, HEADER_LENGTH)?)
     }
 
     /// The chunks up to and including the index.
-    pub fn base(&self) -> Result<Vec<Place>, String> {
+    pub fn base(&self) -> Result<Vec<Location>, StoreError> {
         let mut base = Vec::new();
-        for place in self.places() {
-            base.push(place);
-            if place.tag == chunk::INDEX {
+        for location in self.locations() {
+            base.push(location);
+            if location.tag == chunk::INDEX {
                 return Ok(base);
             }
         }
-        Err(CUT_SHORT.into())
+        Err(StoreError::CutShort)
     }
 }

@@ -1,133 +1,180 @@
 //! Lays a model out from coarse to fine. The same model always gives the same bytes.
+//!
+//! Each part's records are cut into chunks that grow towards the fine end. So a coarse level needs
+//! few bytes beyond its own, and the bulk of the records still compresses well. The chunks of all
+//! parts then stand in the order in which falling levels first need them.
 
 use std::ops::Range;
 
+use brepress_features::reduce::Reduced;
 use rayon::prelude::*;
 
-use super::chunk::{self, Head, pack};
-use super::index::{IndexEntry, Layout};
-use super::packing::PackedRecord;
-use super::{Notes, VERSION, header, pack_records};
-use crate::assembly::{Catalogue, Tree};
-use brepress_features::reduce::Reduced;
+use crate::assembly::catalogue::Catalogue;
+use crate::assembly::tree::Tree;
+use crate::store::chunk::{self, Head};
+use crate::store::error::StoreError;
+use crate::store::header::{VERSION, header};
+use crate::store::index::{IndexEntry, Layout};
+use crate::store::notes::Notes;
+use crate::store::packing::{PackedRecord, pack_records};
 
 /// Small parts share a chunk, which compresses better, up to about this many faces.
-const FACES_PER_CHUNK: usize = 2000;
+const FACES_PER_BODY_CHUNK: usize = 2000;
 /// A part's first chunk of records restores about this many faces, and each next one twice as many.
-const FIRST_STEP_FACES: usize = 32;
+const FACES_IN_FIRST_REFINEMENT: usize = 32;
+/// Chunks of records stop growing after this many doublings, at about 8,192 faces.
+const MAX_DOUBLINGS: usize = 8;
 
+/// The bytes of a whole `.mra` file.
 pub fn write(
     tree: &Tree,
     catalogue: &Catalogue,
     parts: &[Reduced],
     notes: &Notes,
-) -> Result<Vec<u8>, String> {
-    let pack_bodies = |range: Range<usize>| {
-        pack(
-            chunk::BODIES,
-            &parts[range]
-                .iter()
-                .map(|part| &part.coarsest)
-                .collect::<Vec<_>>(),
-        )
-    };
-    let batches = runs(parts.iter().map(|part| part.coarsest.faces.len()), |_| {
-        FACES_PER_CHUNK
-    });
-    let batch_sizes: Vec<_> = batches.iter().map(Range::len).collect();
-    let bodies: Vec<_> = batches
+) -> Result<Vec<u8>, StoreError> {
+    let face_counts = parts.iter().map(|part| part.coarsest.faces.len());
+    let batches = cut_into_runs(face_counts, |_| FACES_PER_BODY_CHUNK);
+    let parts_per_chunk: Vec<_> = batches.iter().map(Range::len).collect();
+    let body_chunks: Vec<_> = batches
         .into_par_iter()
-        .map(pack_bodies)
+        .map(|batch| body_chunk(&parts[batch]))
         .collect::<Result<_, _>>()?;
 
-    let steps = record_steps(catalogue, parts);
-    let (packed, first_sources): (Vec<_>, Vec<_>) = parts.par_iter().map(packed_from_zero).unzip();
-    let pack_step = |(part, range): &(usize, Range<usize>)| {
-        let all = &packed[*part];
-        pack(
-            chunk::RECORDS,
-            &&all[all.len() - range.end..all.len() - range.start],
-        )
-    };
-    let records: Vec<_> = steps.par_iter().map(pack_step).collect::<Result<_, _>>()?;
-    let entry = |((part, range), bytes): (&(usize, Range<usize>), &Vec<u8>)| {
-        let head = Head::parse(bytes)?;
-        Some(IndexEntry {
-            part: *part,
-            first: range.start,
-            length: head.length(),
-            checksum: head.checksum,
-        })
-    };
-    let index: Vec<_> = steps.iter().zip(&records).filter_map(entry).collect();
+    let packed_parts: Vec<_> = parts.par_iter().map(PackedPart::new).collect();
+    let first_sources: Vec<_> = packed_parts.iter().map(|part| part.first_source).collect();
+    let record_chunks: Vec<_> = feature_runs(catalogue, parts)
+        .par_iter()
+        .map(|run| RecordChunk::new(run, &packed_parts[run.part]))
+        .collect::<Result<_, _>>()?;
+    let index: Vec<_> = record_chunks.iter().map(|chunk| &chunk.entry).collect();
 
-    let mut file = [header(VERSION), pack(chunk::TREE, &(tree, batch_sizes))?].concat();
-    let middle = [
-        pack(chunk::FIRST_SOURCES, &first_sources)?,
-        pack(chunk::CATALOGUE, catalogue)?,
-        pack(chunk::NOTES, notes)?,
-        pack(chunk::INDEX, &index)?,
-    ];
+    let mut file = header(VERSION);
+    file.extend(chunk::encode(chunk::TREE, &(tree, parts_per_chunk))?);
+    for chunk in body_chunks {
+        file.extend(chunk);
+    }
+    file.extend(chunk::encode(chunk::FIRST_SOURCES, &first_sources)?);
+    file.extend(chunk::encode(chunk::CATALOGUE, catalogue)?);
+    file.extend(chunk::encode(chunk::NOTES, notes)?);
+    file.extend(chunk::encode(chunk::INDEX, &index)?);
     let mut layout = Layout::new(VERSION, 0);
-    let stored = records
-        .iter()
-        .zip(&index)
-        .filter(|(_, entry)| layout.stores(entry))
-        .map(|(chunk, _)| chunk);
-    bodies
-        .iter()
-        .chain(&middle)
-        .chain(stored)
-        .for_each(|chunk| file.extend(chunk));
+    for chunk in &record_chunks {
+        if layout.stores(&chunk.entry) {
+            file.extend(&chunk.bytes);
+        }
+    }
     Ok(file)
 }
 
-/// With its STEP numbers counted from the lowest, which is returned too. Then copies of a part have equal records.
-fn packed_from_zero(part: &Reduced) -> (Vec<PackedRecord>, u32) {
-    let mut packed = pack_records(part.features.iter().rev().map(|(_, record)| record));
-    let sources: Vec<_> = packed.iter_mut().flat_map(PackedRecord::sources).collect();
-    let first = sources.iter().map(|source| **source).min().unwrap_or(0);
-    sources.into_iter().for_each(|source| *source -= first);
-    (packed, first)
+fn body_chunk(parts: &[Reduced]) -> Result<Vec<u8>, StoreError> {
+    let bodies: Vec<_> = parts.iter().map(|part| &part.coarsest).collect();
+    chunk::encode(chunk::BODIES, &bodies)
 }
 
-/// Each part's features in runs, ordered by the level at which a run is first needed.
-fn record_steps(catalogue: &Catalogue, parts: &[Reduced]) -> Vec<(usize, Range<usize>)> {
-    let runs_of = |part: &Reduced| {
-        let sizes = part
-            .features
-            .iter()
-            .rev()
-            .map(|(_, record)| record.undo.faces.len());
-        let (count, from_coarse) = (
-            part.features.len(),
-            runs(sizes, |run| FIRST_STEP_FACES << run.min(8)),
-        );
-        from_coarse
-            .into_iter()
-            .map(|run| count - run.end..count - run.start)
-            .collect::<Vec<_>>()
-    };
-    let mut runs: Vec<_> = parts.iter().map(runs_of).collect();
-    let ending_here = |(part, index): (usize, usize)| {
-        Some((part, runs[part].pop_if(|run| run.end == index + 1)?))
-    };
-    let mut steps: Vec<_> = catalogue.steps().filter_map(ending_here).collect();
-    steps.reverse();
-    steps
+/// A part's records as they are stored.
+struct PackedPart {
+    /// The last removed comes first.
+    records: Vec<PackedRecord>,
+    /// The lowest STEP number, which the others are counted from. Copies of a part then have equal
+    /// records, and can share their chunks.
+    first_source: u32,
+}
+
+impl PackedPart {
+    fn new(part: &Reduced) -> Self {
+        let mut records = pack_records(part.features.iter().rev().map(|(_, record)| record));
+        let sources: Vec<_> = records
+            .iter_mut()
+            .flat_map(PackedRecord::sources_mut)
+            .collect();
+        let first_source = sources.iter().map(|source| **source).min().unwrap_or(0);
+        for source in sources {
+            *source -= first_source;
+        }
+        Self {
+            records,
+            first_source,
+        }
+    }
+}
+
+/// Consecutive features of one part, whose records make one chunk.
+struct FeatureRun {
+    part: usize,
+    features: Range<usize>,
+}
+
+struct RecordChunk {
+    entry: IndexEntry,
+    bytes: Vec<u8>,
+}
+
+impl RecordChunk {
+    fn new(run: &FeatureRun, part: &PackedPart) -> Result<Self, StoreError> {
+        let records = &part.records[mirrored(&run.features, part.records.len())];
+        let bytes = chunk::encode(chunk::RECORDS, &records)?;
+        let head = Head::parse(&bytes).ok_or(StoreError::Inconsistent)?;
+        let entry = IndexEntry {
+            part: run.part,
+            first: run.features.start,
+            length: head.length(),
+            checksum: head.checksum,
+        };
+        Ok(Self { entry, bytes })
+    }
+}
+
+/// The runs of all parts, in the order in which falling levels first need them.
+fn feature_runs(catalogue: &Catalogue, parts: &[Reduced]) -> Vec<FeatureRun> {
+    // Falling levels first need a run at the level that removes its last feature. The catalogue is
+    // walked the other way, so each part's runs are taken from their fine end.
+    let mut remaining: Vec<_> = parts.iter().map(runs_from_coarse_to_fine).collect();
+    let mut runs = Vec::new();
+    for (part, feature) in catalogue.steps() {
+        if let Some(features) = remaining[part].pop_if(|run| run.end == feature + 1) {
+            runs.push(FeatureRun { part, features });
+        }
+    }
+    runs.reverse();
+    runs
+}
+
+/// Cuts a part's features into ranges, starting with those that are removed last.
+fn runs_from_coarse_to_fine(part: &Reduced) -> Vec<Range<usize>> {
+    let face_counts = part
+        .features
+        .iter()
+        .rev()
+        .map(|(_, record)| record.undo.faces.len());
+    let runs = cut_into_runs(face_counts, |run| {
+        FACES_IN_FIRST_REFINEMENT << run.min(MAX_DOUBLINGS)
+    });
+    runs.iter()
+        .map(|run| mirrored(run, part.features.len()))
+        .collect()
+}
+
+/// Where the items of a range stand once their list is reversed.
+fn mirrored(range: &Range<usize>, list_length: usize) -> Range<usize> {
+    list_length - range.end..list_length - range.start
 }
 
 /// Cuts a list into runs. Each ends once its sizes reach the limit for a run of that number.
-fn runs(
+fn cut_into_runs(
     sizes: impl ExactSizeIterator<Item = usize>,
     limit: impl Fn(usize) -> usize,
 ) -> Vec<Range<usize>> {
-    let (count, mut runs, mut start, mut total) = (sizes.len(), Vec::new(), 0, 0);
+    let count = sizes.len();
+    let mut runs = Vec::new();
+    let mut start = 0;
+    let mut total = 0;
     for (index, size) in sizes.enumerate() {
         total += size;
-        if total >= limit(runs.len()) || index + 1 == count {
-            runs.push(start..index + 1);
-            (start, total) = (index + 1, 0);
+        let end = index + 1;
+        if total >= limit(runs.len()) || end == count {
+            runs.push(start..end);
+            start = end;
+            total = 0;
         }
     }
     runs
