@@ -1,280 +1,189 @@
 //! Meshes one part: its edges first, and then its faces in parallel.
+//!
+//! Nodes are numbered in a fixed order, whatever the threads do: those of the edges, the inner ones
+//! of each face, and last the middle nodes of quadratic elements.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
-use glam::{DVec2, DVec3};
+use brepress_brep::{Body, EdgeId, Face, FaceId};
+use glam::DVec3;
 use rayon::prelude::*;
 
-use super::edges::divide;
-use super::face::{FaceMesh, Fallback, Outline, Station, patched_up};
-use super::sizing::Sizing;
-use brepress_brep::{Body, Curve, EdgeId, FaceId, LoopId};
+use crate::face::face_mesh::{FaceMesh, Fallback};
+use crate::face::mesh_face;
+use crate::sizing::Sizing;
+use crate::triangle::{Side, Triangle, sides, unordered};
+use crate::wireframe::Wireframe;
 
-/// How often the chords of a narrow face are shortened, before it is given up.
-const REFINEMENTS: usize = 7;
-/// A middle node may bow its side by this share of a triangle's height. More would fold the element.
-const LARGEST_BOW: f64 = 0.2;
+/// A middle node may bow its side by this share of a triangle's height. More would fold the
+/// element.
+const MAX_BOW_SHARE: f64 = 0.2;
 
-#[derive(Default)]
-pub(super) struct PartMesh {
-    pub points: Vec<DVec3>,
-    pub faces: BTreeMap<FaceId, Patch>,
-    /// The nodes along each edge. Poles are left out.
-    pub edges: BTreeMap<EdgeId, Vec<u32>>,
-    /// In a mesh of the second order, the node between each two corners.
-    pub middles: HashMap<[u32; 2], u32>,
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum ElementOrder {
+    Linear,
+    /// Each side has a node in its middle.
+    Quadratic,
 }
 
-pub(super) struct Patch {
-    pub triangles: Vec<[u32; 3]>,
+#[derive(Default)]
+pub(crate) struct PartMesh {
+    pub points: Vec<DVec3>,
+    pub faces: BTreeMap<FaceId, FaceTriangles>,
+    /// The nodes along each edge. Poles are left out.
+    pub edges: BTreeMap<EdgeId, Vec<u32>>,
+    /// In a quadratic mesh, the node in the middle of each side.
+    pub middles: HashMap<Side, u32>,
+}
+
+pub(crate) struct FaceTriangles {
+    pub triangles: Vec<Triangle>,
     pub fallback: Option<Fallback>,
 }
 
-pub(super) fn unordered(a: u32, b: u32) -> [u32; 2] {
-    [a.min(b), a.max(b)]
-}
+/// For each side, the point of the geometry that is nearest to its middle.
+type MiddlePoints = BTreeMap<Side, DVec3>;
 
-pub(super) fn sides([a, b, c]: [u32; 3]) -> [[u32; 2]; 3] {
-    [unordered(a, b), unordered(b, c), unordered(c, a)]
-}
-
-/// The nodes on a body's vertices and edges.
-struct Frame<'a> {
-    body: &'a Body,
-    points: Vec<DVec3>,
-    /// Each node's number and parameter.
-    along: BTreeMap<EdgeId, Vec<(u32, f64)>>,
-}
-
-impl<'a> Frame<'a> {
-    fn new(body: &'a Body, parameters: impl Iterator<Item = (EdgeId, Vec<f64>)>) -> Self {
-        let (mut points, mut vertices, mut along) = (Vec::new(), HashMap::new(), BTreeMap::new());
-        for (id, parameters) in parameters {
-            let mut add = |point| {
-                points.push(point);
-                points.len() as u32 - 1
-            };
-            let [start, end] = [body[id].start, body[id].end].map(|vertex| {
-                *vertices
-                    .entry(vertex)
-                    .or_insert_with(|| add(body[vertex].point))
-            });
-            let inner = parameters[1..parameters.len() - 1]
-                .iter()
-                .map(|&t| add(body.point_on(id, t)));
-            let nodes: Vec<_> = [start].into_iter().chain(inner).chain([end]).collect();
-            along.insert(id, nodes.into_iter().zip(parameters).collect());
-        }
-        Self {
-            body,
-            points,
-            along,
-        }
-    }
-
-    fn rings(&self, face: FaceId, loops: &[LoopId]) -> Vec<Vec<Station>> {
-        let (body, surface) = (self.body, &self.body[face].surface);
-        let ring = |&id: &LoopId| {
-            let stations = body[id].coedges.iter().flat_map(|coedge| {
-                let along = &self.along[&coedge.edge];
-                (0..along.len() - 1).map(move |step| {
-                    let (node, t) = along[if coedge.forward {
-                        step
-                    } else {
-                        along.len() - 1 - step
-                    }];
-                    Station {
-                        node,
-                        point: self.points[node as usize],
-                        uv: body.uv_on(coedge, surface, t),
-                        edge: coedge.edge,
-                    }
-                })
-            });
-            stations.collect()
-        };
-        loops.iter().map(ring).collect()
-    }
-}
-
-pub(super) fn mesh(body: &Body, sizing: Sizing, quadratic: bool) -> PartMesh {
-    let (frame, loops) = (frame(body, sizing), body.loops_by_face());
-    let fill = |(&face, loops): (&FaceId, &Vec<LoopId>)| {
-        let rings = frame.rings(face, loops);
-        let filled = Outline::new(&body[face], &rings, sizing)
-            .ok()
-            .and_then(Outline::fill);
-        (face, filled.unwrap_or_else(|| patched_up(&rings)))
-    };
-    let faces: Vec<_> = loops.par_iter().map(fill).collect();
+pub(crate) fn mesh_part(body: &Body, sizing: Sizing, order: ElementOrder) -> PartMesh {
+    let wireframe = Wireframe::new(body, sizing);
+    let face_meshes: Vec<_> = body
+        .loops_by_face()
+        .par_iter()
+        .map(|(&face, loops)| {
+            (
+                face,
+                mesh_face(&body[face], &wireframe.rings(face, loops), sizing),
+            )
+        })
+        .collect();
 
     let mut part = PartMesh {
-        points: frame.points.clone(),
+        points: wireframe.points.clone(),
         ..PartMesh::default()
     };
-    let mut middles = BTreeMap::new();
-    for (&id, along) in frame
-        .along
-        .iter()
-        .filter(|(id, _)| body[**id].curve.is_some())
-    {
-        part.edges
-            .insert(id, along.iter().map(|&(node, _)| node).collect());
-        for [(a, from), (b, to)] in along.array_windows().filter(|_| quadratic) {
-            let straight = part.points[*a as usize].midpoint(part.points[*b as usize]);
-            let t = body[id]
-                .curve
-                .as_ref()
-                .map(|curve| curve.project(straight, Some(from.midpoint(*to))));
-            middles.insert(
-                unordered(*a, *b),
-                t.map_or(straight, |t| body.point_on(id, t)),
-            );
+    let mut taken_sides = HashSet::new();
+    for (&id, nodes) in &wireframe.edges {
+        if body[id].curve.is_some() {
+            let numbers: Vec<_> = nodes.iter().map(|node| node.number).collect();
+            taken_sides.extend(numbers.array_windows().map(|&[a, b]| unordered(a, b)));
+            part.edges.insert(id, numbers);
         }
     }
-    let mut taken = part
-        .edges
-        .values()
-        .flat_map(|along| along.array_windows())
-        .map(|&[a, b]| unordered(a, b))
-        .collect();
-    for (id, mut mesh) in faces {
-        mesh.avoid(&mut taken, &body[id], &frame.points);
-        let FaceMesh {
-            boundary,
-            inner,
-            triangles,
-            uvs,
-            fallback,
-        } = mesh;
-        let numbers: Vec<_> = boundary
-            .into_iter()
-            .chain((part.points.len() as u32..).take(inner.len()))
-            .collect();
-        part.points.extend(inner);
-        for [a, b] in triangles
-            .iter()
-            .copied()
-            .flat_map(sides)
-            .filter(|_| quadratic)
-        {
-            let ends = unordered(numbers[a as usize], numbers[b as usize]);
-            let straight = part.points[ends[0] as usize].midpoint(part.points[ends[1] as usize]);
-            let near = uvs
-                .get(a as usize)
-                .zip(uvs.get(b as usize))
-                .map(|(a, b): (&DVec2, _)| a.midpoint(*b));
-            middles.entry(ends).or_insert_with(|| {
-                near.map_or(straight, |near| {
-                    body[id].surface.foot(straight, Some(near)).1
-                })
-            });
+
+    // The edges go first, so that a side on an edge gets its middle from the curve.
+    let mut middle_points = match order {
+        ElementOrder::Linear => MiddlePoints::new(),
+        ElementOrder::Quadratic => middles_on_edges(body, &wireframe),
+    };
+    for (id, mut mesh) in face_meshes {
+        mesh.split_taken_chords(&mut taken_sides, &body[id], &wireframe.points);
+        let numbers = part.add_face(id, &mesh);
+        if order == ElementOrder::Quadratic {
+            part.find_middles_on_face(&body[id], &mesh, &numbers, &mut middle_points);
         }
-        // Where a pole is a side in the plane, its triangle has no area, and its other sides are one.
-        let triangles = triangles
-            .into_iter()
-            .map(|corners| corners.map(|corner| numbers[corner as usize]));
-        part.faces.insert(
-            id,
-            Patch {
-                triangles: triangles
-                    .filter(|[a, b, c]| a != b && b != c && c != a)
-                    .collect(),
-                fallback,
-            },
-        );
     }
-    part.add_middles(middles);
+    if order == ElementOrder::Quadratic {
+        part.limit_bows(&mut middle_points);
+        part.add_middle_nodes(middle_points);
+    }
     part
 }
 
-/// Divides the edges, and again more finely where the chords of a narrow face cross.
-fn frame(body: &Body, sizing: Sizing) -> Frame<'_> {
-    let (mut divisions, loops) = (divide(body, sizing), body.loops_by_face());
-    let (mut refined, mut first) = (None::<BTreeSet<EdgeId>>, BTreeMap::new());
-    let mut failing = BTreeMap::new();
-    for round in 0..=REFINEMENTS {
-        let frame = Frame::new(
-            body,
-            divisions
-                .iter()
-                .map(|(&id, division)| (id, division.parameters())),
-        );
-        let has_changed = |loops: &[LoopId]| {
-            refined.as_ref().is_none_or(|edges| {
-                loops
-                    .iter()
-                    .flat_map(|&ring| &body[ring].coedges)
-                    .any(|c| edges.contains(&c.edge))
-            })
+fn middles_on_edges(body: &Body, wireframe: &Wireframe) -> MiddlePoints {
+    let mut middles = MiddlePoints::new();
+    for (&id, nodes) in &wireframe.edges {
+        let Some(curve) = &body[id].curve else {
+            continue;
         };
-        let check = |(&face, loops): (&FaceId, &Vec<LoopId>)| {
-            (
-                face,
-                Outline::new(&body[face], &frame.rings(face, loops), sizing).err(),
-            )
-        };
-        failing.extend(
-            loops
-                .par_iter()
-                .filter(|(_, loops)| has_changed(loops))
-                .map(check)
-                .collect::<Vec<_>>(),
-        );
-        let is_curved =
-            |id: &EdgeId| !matches!(body[*id].curve.as_deref(), None | Some(Curve::Line { .. }));
-        let blamed: BTreeSet<_> = failing
-            .values()
-            .flatten()
-            .flatten()
-            .copied()
-            .filter(is_curved)
-            .collect();
-        if blamed.is_empty() {
-            return frame;
+        for [from, to] in nodes.array_windows() {
+            let straight = straight_middle(&wireframe.points, [from.number, to.number]);
+            let guess = from.parameter.midpoint(to.parameter);
+            let parameter = curve.project(straight, Some(guess));
+            middles.insert(
+                unordered(from.number, to.number),
+                body.point_on(id, parameter),
+            );
         }
-        for id in &blamed {
-            divisions.entry(*id).and_modify(|division| {
-                let original = *first.entry(*id).or_insert(division.count);
-                // What has not helped by the last round is taken back.
-                division.count = if round < REFINEMENTS {
-                    (3 * division.count).div_ceil(2)
-                } else {
-                    original
-                };
-            });
-        }
-        refined = Some(blamed);
     }
-    Frame::new(
-        body,
-        divisions
-            .iter()
-            .map(|(&id, division)| (id, division.parameters())),
-    )
+    middles
+}
+
+fn straight_middle(points: &[DVec3], [from, to]: Side) -> DVec3 {
+    points[from as usize].midpoint(points[to as usize])
 }
 
 impl PartMesh {
-    fn add_middles(&mut self, mut middles: BTreeMap<[u32; 2], DVec3>) {
-        if middles.is_empty() {
-            return;
+    /// Adds a face's inner nodes and its triangles. Returns the part's number for each of its
+    /// nodes.
+    fn add_face(&mut self, id: FaceId, mesh: &FaceMesh) -> Vec<u32> {
+        let first_inner = self.points.len() as u32;
+        self.points.extend(&mesh.inner);
+        let mut numbers = mesh.boundary.clone();
+        numbers.extend(first_inner..self.points.len() as u32);
+
+        // Where a pole is a side in the plane, its triangle has no area, and its other sides are
+        // one.
+        let triangles = mesh
+            .triangles
+            .iter()
+            .map(|corners| corners.map(|corner| numbers[corner as usize]))
+            .filter(|[a, b, c]| a != b && b != c && c != a)
+            .collect();
+        self.faces.insert(
+            id,
+            FaceTriangles {
+                triangles,
+                fallback: mesh.fallback,
+            },
+        );
+        numbers
+    }
+
+    /// Adds a point for each of a face's sides that has none yet.
+    fn find_middles_on_face(
+        &self,
+        face: &Face,
+        mesh: &FaceMesh,
+        numbers: &[u32],
+        middles: &mut MiddlePoints,
+    ) {
+        for [a, b] in mesh.triangles.iter().copied().flat_map(sides) {
+            let side = unordered(numbers[a as usize], numbers[b as usize]);
+            middles.entry(side).or_insert_with(|| {
+                let straight = straight_middle(&self.points, side);
+                if mesh.uvs.is_empty() {
+                    return straight;
+                }
+                let guess = mesh.uvs[a as usize].midpoint(mesh.uvs[b as usize]);
+                let (_, on_surface, _) = face.surface.foot(straight, Some(guess));
+                on_surface
+            });
         }
-        for &triangle in self.faces.values().flat_map(|patch| &patch.triangles) {
+    }
+
+    /// Draws each middle towards its straight side, as far as the triangles along it require.
+    fn limit_bows(&self, middles: &mut MiddlePoints) {
+        for &triangle in self.faces.values().flat_map(|face| &face.triangles) {
             let [a, b, c] = triangle.map(|node| self.points[node as usize]);
-            let height =
-                (b - a).cross(c - a).length() / a.distance(b).max(b.distance(c)).max(c.distance(a));
+            let longest_side = a.distance(b).max(b.distance(c)).max(c.distance(a));
+            let least_height = (b - a).cross(c - a).length() / longest_side;
+            // A triangle whose corners coincide has a height of NaN, which `max` turns into 0.
+            let max_bow = MAX_BOW_SHARE * least_height.max(0.0);
             for side in sides(triangle) {
-                let straight =
-                    self.points[side[0] as usize].midpoint(self.points[side[1] as usize]);
-                middles.entry(side).and_modify(|middle| {
-                    *middle = straight
-                        + (*middle - straight).clamp_length_max(LARGEST_BOW * height.max(0.0))
-                });
+                if let Some(middle) = middles.get_mut(&side) {
+                    let straight = straight_middle(&self.points, side);
+                    *middle = straight + (*middle - straight).clamp_length_max(max_bow);
+                }
             }
         }
-        for (side, point) in middles.into_iter().filter(|([a, b], _)| a != b) {
-            self.middles.insert(side, self.points.len() as u32);
-            self.points.push(point);
+    }
+
+    fn add_middle_nodes(&mut self, middles: MiddlePoints) {
+        for ([from, to], point) in middles {
+            if from != to {
+                self.middles.insert([from, to], self.points.len() as u32);
+                self.points.push(point);
+            }
         }
     }
 }

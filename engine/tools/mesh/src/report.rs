@@ -3,9 +3,9 @@
 use glam::DVec3;
 use serde::Serialize;
 
-use super::Instance;
-use super::groups::{GroupKind, MeshedPart};
-use super::sizing::Sizing;
+use crate::groups::{Group, GroupedPart};
+use crate::mesh::Instance;
+use crate::sizing::Sizing;
 
 /// Counts are over all instances. Lengths are in millimetres.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -19,7 +19,8 @@ pub struct MeshReport {
     pub triangles: u64,
     /// Elements on wires.
     pub segments: u64,
-    /// A triangle's quality is 4√3 times its area over the sum of its squared sides: 1 if equilateral.
+    /// A triangle's quality is 4√3 times its area over the sum of its squared sides: 1 if
+    /// equilateral.
     pub mean_quality: f64,
     /// That of the worst triangle.
     pub min_quality: f64,
@@ -63,14 +64,16 @@ pub struct MeshedInstance {
     pub elements: u64,
 }
 
-pub(super) fn quality([a, b, c]: [DVec3; 3]) -> f64 {
+fn quality([a, b, c]: [DVec3; 3]) -> f64 {
     let squares = a.distance_squared(b) + b.distance_squared(c) + c.distance_squared(a);
-    12_f64.sqrt() * (b - a).cross(c - a).length() / squares.max(f64::MIN_POSITIVE)
+    let double_area = (b - a).cross(c - a).length();
+    12_f64.sqrt() * double_area / squares.max(f64::MIN_POSITIVE)
 }
 
 impl MeshReport {
-    pub(super) fn new(
-        parts: &[MeshedPart],
+    /// `uses` has each part's name, and how often it is placed.
+    pub(crate) fn new(
+        parts: &[GroupedPart],
         uses: &[(&str, i64)],
         instances: &[Instance],
         sizing: Sizing,
@@ -80,57 +83,63 @@ impl MeshReport {
             min_quality: 1.0,
             ..Self::default()
         };
-        for (part, &(name, uses)) in parts.iter().zip(uses).filter(|(_, (_, uses))| *uses > 0) {
-            let uses = uses.unsigned_abs();
-            report.nodes += uses * part.points.len() as u64;
-            report.border_sides += uses * part.border_sides as u64;
-            report.unmatched_sides += uses * part.unmatched_sides as u64;
-            for group in &part.groups {
-                let count = uses * group.elements().len() as u64;
-                *if group.is_face() {
-                    &mut report.triangles
-                } else {
-                    &mut report.segments
-                } += count;
-                report.without_section +=
-                    if matches!(group.kind, GroupKind::Face(None) | GroupKind::Wire(None)) {
-                        count
-                    } else {
-                        0
-                    };
-                for quality in group.triangles(&part.points).map(quality) {
-                    report.mean_quality += quality * uses as f64;
-                    report.min_quality = report.min_quality.min(quality);
-                    report.histogram[((10.0 * quality) as usize).min(9)] += uses;
-                }
-            }
-            for (face, step_faces, reason) in part.fallbacks.iter().cloned() {
-                report.fallbacks.push(FaceNote {
-                    part: name.to_owned(),
-                    face: face.0,
-                    step_faces,
-                    reason,
-                });
-            }
-            if part.unmatched_sides > 0 {
-                report.warnings.push(format!(
-                    "{name}: {} sides have more or fewer triangles than faces",
-                    part.unmatched_sides
-                ));
+        for (part, &(name, uses)) in parts.iter().zip(uses) {
+            if uses > 0 {
+                report.add_part(part, name, uses.unsigned_abs());
             }
         }
+        // Up to here it has held the sum.
         report.mean_quality /= report.triangles.max(1) as f64;
-        let listed = |instance: &Instance| MeshedInstance {
-            path: instance.path.clone(),
-            elements: parts[instance.part]
-                .groups
-                .iter()
-                .map(|group| group.elements().len() as u64)
-                .sum(),
-        };
-        Self {
-            instances: instances.iter().map(listed).collect(),
-            ..report
+        for instance in instances {
+            report.instances.push(MeshedInstance {
+                path: instance.path.clone(),
+                elements: parts[instance.part].element_count() as u64,
+            });
+        }
+        report
+    }
+
+    fn add_part(&mut self, part: &GroupedPart, name: &str, uses: u64) {
+        self.nodes += uses * part.points.len() as u64;
+        self.border_sides += uses * part.border_sides as u64;
+        self.unmatched_sides += uses * part.unmatched_sides as u64;
+        for group in &part.groups {
+            self.add_group(group, &part.points, uses);
+        }
+        for fallback in &part.fallbacks {
+            self.fallbacks.push(FaceNote {
+                part: name.to_owned(),
+                face: fallback.face.0,
+                step_faces: fallback.step_faces.clone(),
+                reason: fallback.reason.to_string(),
+            });
+        }
+        let unmatched = part.unmatched_sides;
+        if unmatched > 0 {
+            self.warnings.push(format!(
+                "{name}: {unmatched} sides have more or fewer triangles than faces"
+            ));
+        }
+    }
+
+    fn add_group(&mut self, group: &Group, points: &[DVec3], uses: u64) {
+        let elements = uses * group.elements().len() as u64;
+        if group.is_face() {
+            self.triangles += elements;
+        } else {
+            self.segments += elements;
+        }
+        if group.shell_section().is_none() && group.beam_section().is_none() {
+            self.without_section += elements;
+        }
+
+        let bins = self.histogram.len();
+        for quality in group.triangles(points).map(quality) {
+            self.mean_quality += quality * uses as f64;
+            self.min_quality = self.min_quality.min(quality);
+            // A quality of exactly 1 belongs to the last bin.
+            let bin = ((bins as f64 * quality) as usize).min(bins - 1);
+            self.histogram[bin] += uses;
         }
     }
 }

@@ -9,9 +9,11 @@ use brepress_pipeline::build::Pool;
 use brepress_pipeline::settings::Settings;
 
 use crate::join::{Sew, gather_loose_faces, is_loose};
+use crate::mesh::Mesh;
+use crate::settings::MeshSettings;
 use crate::weld::weld_junctions;
-use crate::{Mesh, MeshSettings};
 
+/// Meshes a scene. `gauges` has the thicknesses and sections of each of its parts.
 pub fn mesh_scene(
     mut scene: Scene,
     gauges: &[Gauges],
@@ -19,29 +21,31 @@ pub fn mesh_scene(
     settings: &Settings,
 ) -> Result<Mesh, Error> {
     settings.report(Progress::Meshing);
+    // Gauges name faces and edges by their ids, which joining would change.
     let may_join = |part: usize| gauges[part].is_empty();
     gather_loose_faces(&mut scene, may_join);
-    let (pool, mut warnings) = (Pool::new(settings), Vec::new());
-    let names = scene.tree.part_uses(scene.bodies.len());
-    for (part, (body, quality)) in scene
-        .bodies
-        .iter_mut()
-        .enumerate()
-        .filter(|(part, _)| may_join(*part))
-    {
+
+    let pool = Pool::new(settings);
+    let uses = scene.tree.part_uses(scene.bodies.len());
+    let mut warnings = Vec::new();
+    for (part, (body, quality)) in scene.bodies.iter_mut().enumerate() {
+        if !may_join(part) {
+            continue;
+        }
         if body.faces.len() > 1 && is_loose(body) {
             match pool.run(Sew(body.clone()), settings.part_timeout) {
                 Ok(sewn) => *body = sewn,
-                Err(cause) => warnings.push(format!(
-                    "{}: its loose faces are not joined: {cause}",
-                    names[part].0
-                )),
+                Err(cause) => {
+                    let (name, _) = uses[part];
+                    warnings.push(format!("{name}: its loose faces are not joined: {cause}"));
+                }
             }
         }
         weld_junctions(body, Tolerances::for_part(quality.diagonal));
     }
+
     let faces = scene.bodies.iter().map(|(body, _)| body.faces.len()).sum();
-    Ok(settings
-        .in_jobs(faces, || Mesh::new(&scene, gauges, how))??
-        .with_warnings(warnings))
+    let mut mesh = settings.in_jobs(faces, || Mesh::new(&scene, gauges, how))??;
+    mesh.report.warnings.extend(warnings);
+    Ok(mesh)
 }

@@ -1,105 +1,160 @@
-//! Makes one edge of those that sheets have in the same place. STEP and IGES cannot hold three faces on
-//! one edge, so a mid-surface comes back from them cut apart at its junctions.
+//! Makes one edge of those that sheets have in the same place.
+//!
+//! STEP and IGES cannot hold three faces on one edge, so a mid-surface comes back from them cut
+//! apart at its junctions. Each edge that duplicates an earlier one is replaced by it in its loops,
+//! and their vertices are merged. Edges must match from end to end: one that runs along only a part
+//! of another is left alone.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
+use brepress_brep::tolerance::Tolerances;
+use brepress_brep::{Body, Coedge, EdgeId, FaceId, Surface, VertexId, mean, pcurve};
+use glam::DVec3;
 use petgraph::unionfind::UnionFind;
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
-use brepress_brep::tolerance::Tolerances;
-use brepress_brep::{Body, EdgeId, VertexId, mean, pcurve};
+/// The edge that takes the place of a duplicate.
+#[derive(Clone, Copy)]
+struct Replacement {
+    edge: EdgeId,
+    runs_same_way: bool,
+}
 
-pub fn weld_junctions(body: &mut Body, slack: Tolerances) {
-    let twins = twins(body, slack.loose);
-    if twins.is_empty() {
+pub(crate) fn weld_junctions(body: &mut Body, tolerances: Tolerances) {
+    let replacements = find_duplicates(body, tolerances.loose);
+    if replacements.is_empty() {
         return;
     }
-    let mut vertices = UnionFind::new(
-        body.vertices
-            .keys()
-            .next_back()
-            .map_or(0, |last| last.0 as usize + 1),
-    );
+
+    let vertex_count = body
+        .vertices
+        .keys()
+        .next_back()
+        .map_or(0, |last| last.0 as usize + 1);
+    let mut merged_vertices = UnionFind::new(vertex_count);
     let mut loops = body.loops.clone();
     for ring in loops.values_mut() {
         let surface = &body[ring.face].surface;
         for coedge in &mut ring.coedges {
-            let Some(&(twin, same_way)) = twins.get(&coedge.edge) else {
+            let Some(&replacement) = replacements.get(&coedge.edge) else {
                 continue;
             };
-            let near = body.uv_on(coedge, surface, mean(body[coedge.edge].range));
-            let fitted = body[twin]
-                .curve
-                .as_ref()
-                .and_then(|curve| pcurve(surface, curve, body[twin].range, Some(near), slack));
-            let Some(fitted) = fitted else { continue };
-            let old_ends = body.ends(coedge);
-            coedge.pcurve = coedge.pcurve.as_ref().map(|_| fitted.into());
-            (coedge.edge, coedge.forward) = (twin, coedge.forward == same_way);
-            old_ends
-                .iter()
-                .zip(body.ends(coedge))
-                .for_each(|(old, new)| _ = vertices.union(old.0, new.0));
+            let Some(moved) = moved_coedge(body, coedge, surface, replacement, tolerances) else {
+                continue;
+            };
+            for (old, new) in body.ends(coedge).iter().zip(body.ends(&moved)) {
+                merged_vertices.union(old.0, new.0);
+            }
+            *coedge = moved;
         }
     }
-    let used: std::collections::BTreeSet<_> = loops
+
+    // A duplicate stays if one of its coedges could not be moved.
+    let used: BTreeSet<_> = loops
         .values()
         .flat_map(|ring| &ring.coedges)
         .map(|coedge| coedge.edge)
         .collect();
     body.loops = loops;
     body.edges
-        .retain(|id, _| used.contains(id) || !twins.contains_key(id));
+        .retain(|id, _| used.contains(id) || !replacements.contains_key(id));
     for edge in body.edges.values_mut() {
-        [edge.start, edge.end] =
-            [edge.start, edge.end].map(|end| VertexId(vertices.find_mut(end.0)));
+        edge.start = VertexId(merged_vertices.find_mut(edge.start.0));
+        edge.end = VertexId(merged_vertices.find_mut(edge.end.0));
     }
 }
 
-/// For each edge of a sheet, the first of another face in the same place, and whether both run the same way.
-fn twins(body: &Body, gap: f64) -> BTreeMap<EdgeId, (EdgeId, bool)> {
-    let sheets = body
-        .loops
-        .values()
-        .filter(|ring| body.solid_of(ring.face).is_none());
-    let faces: BTreeMap<_, _> = sheets
-        .flat_map(|ring| ring.coedges.iter().map(|coedge| (coedge.edge, ring.face)))
-        .collect();
-    let ends = |edge: EdgeId| [body[edge].start, body[edge].end].map(|end| body[end].point);
-    let between = |edge: EdgeId| ends(edge)[0].midpoint(ends(edge)[1]).to_array();
-    let finite = faces
-        .keys()
-        .filter(|&&edge| between(edge).iter().all(|number| number.is_finite()));
-    let index = RTree::bulk_load(
-        finite
-            .map(|&edge| GeomWithData::new(between(edge), edge))
-            .collect(),
-    );
-    let same_way = |edge: EdgeId, other: EdgeId| {
-        let (middle, tangent) = body[edge].curve.as_ref()?.jet(mean(body[edge].range));
-        let (curve, [from, to]) = (body[other].curve.as_ref()?, body[other].range);
-        let (foot, along) = curve.jet(
-            curve
-                .project(middle, Some(from.midpoint(to)))
-                .max(from)
-                .min(to),
-        );
-        let same_way = tangent.dot(along) > 0.0;
-        let meets = ends(edge)[0].distance(ends(other)[usize::from(!same_way)]) < gap
-            && foot.distance(middle) < gap;
-        (meets && faces[&edge] != faces[&other]).then_some((other, same_way))
-    };
-    let twin = |entry: &GeomWithData<[f64; 3], EdgeId>| {
-        let earlier = index
+/// A coedge on its replacement, or `None` if that edge cannot be laid on the surface.
+fn moved_coedge(
+    body: &Body,
+    coedge: &Coedge,
+    surface: &Surface,
+    replacement: Replacement,
+    tolerances: Tolerances,
+) -> Option<Coedge> {
+    // On a closed surface, the old place tells which period the new pcurve belongs in.
+    let near = body.uv_on(coedge, surface, mean(body[coedge.edge].range));
+    let edge = &body[replacement.edge];
+    let fitted = pcurve(
+        surface,
+        edge.curve.as_ref()?,
+        edge.range,
+        Some(near),
+        tolerances,
+    )?;
+    Some(Coedge {
+        edge: replacement.edge,
+        forward: coedge.forward == replacement.runs_same_way,
+        // A coedge on a plane has no pcurve, and gets none.
+        pcurve: coedge.pcurve.is_some().then(|| fitted.into()),
+    })
+}
+
+/// For each edge of a sheet, the first edge of another face that lies within `gap` of it.
+fn find_duplicates(body: &Body, gap: f64) -> BTreeMap<EdgeId, Replacement> {
+    let face_of_edge = sheet_edges(body);
+    // Edges in the same place have the same point between their ends, whichever way they run.
+    let mut entries = Vec::new();
+    for &edge in face_of_edge.keys() {
+        let [start, end] = end_points(body, edge);
+        let between = start.midpoint(end);
+        if between.is_finite() {
+            entries.push(GeomWithData::new(between.to_array(), edge));
+        }
+    }
+    let index = RTree::bulk_load(entries);
+
+    let mut replacements = BTreeMap::new();
+    for entry in &index {
+        let edge = entry.data;
+        let first = index
             .locate_within_distance(*entry.geom(), gap * gap)
-            .filter(|other| other.data < entry.data);
-        Some((
-            entry.data,
-            earlier
-                .filter_map(|other| same_way(entry.data, other.data))
-                .min()?,
-        ))
+            .map(|near| near.data)
+            .filter(|&other| other < edge && face_of_edge[&other] != face_of_edge[&edge])
+            .filter_map(|other| as_replacement(body, edge, other, gap))
+            .min_by_key(|replacement| replacement.edge);
+        if let Some(replacement) = first {
+            replacements.insert(edge, replacement);
+        }
+    }
+    replacements
+}
+
+/// The edges of faces that belong to no solid, each with one of its faces.
+fn sheet_edges(body: &Body) -> BTreeMap<EdgeId, FaceId> {
+    let mut face_of_edge = BTreeMap::new();
+    for ring in body.loops.values() {
+        if body.solid_of(ring.face).is_none() {
+            face_of_edge.extend(ring.coedges.iter().map(|coedge| (coedge.edge, ring.face)));
+        }
+    }
+    face_of_edge
+}
+
+fn end_points(body: &Body, edge: EdgeId) -> [DVec3; 2] {
+    [body[edge].start, body[edge].end].map(|vertex| body[vertex].point)
+}
+
+/// `other` as a replacement for `edge`, if it passes within `gap` of that edge's start and middle.
+fn as_replacement(body: &Body, edge: EdgeId, other: EdgeId, gap: f64) -> Option<Replacement> {
+    let (middle, tangent) = body[edge].curve.as_ref()?.jet(mean(body[edge].range));
+    let other_curve = body[other].curve.as_ref()?;
+    let [from, to] = body[other].range;
+    let parameter = other_curve.project(middle, Some(from.midpoint(to)));
+    let (foot, other_tangent) = other_curve.jet(parameter.max(from).min(to));
+
+    let runs_same_way = tangent.dot(other_tangent) > 0.0;
+    let [start, _] = end_points(body, edge);
+    let [other_start, other_end] = end_points(body, other);
+    let matching_end = if runs_same_way {
+        other_start
+    } else {
+        other_end
     };
-    index.iter().filter_map(twin).collect()
+    let coincides = start.distance(matching_end) < gap && foot.distance(middle) < gap;
+    coincides.then_some(Replacement {
+        edge: other,
+        runs_same_way,
+    })
 }

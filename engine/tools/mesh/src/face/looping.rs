@@ -1,97 +1,161 @@
 //! The looping method: splits a loop in two along its best line, until only triangles are left.
 //!
-//! The criterion is that of Lee, Joun and Lim. It favours angles that are multiples of 60°, short lines,
-//! lines that hold a whole number of elements, and lines through the fine places.
+//! ```text
+//! o---o---o---o        o---o---o---o
+//! |           |        |    \      |     The line gets nodes of its own, and
+//! o           o   ->   o     o     o     each half is then split in turn.
+//! |           |        |      \    |
+//! o---o---o---o        o---o---o---o
+//! ```
+//!
+//! The criterion is that of Lee, Joun and Lim. It favours angles that are multiples of 60°, short
+//! lines, lines that hold a whole number of elements, and lines through the fine places. A line
+//! also pays for passing close to another node, and may never touch the loop.
+//!
+//! All triangles turn anticlockwise in the plane. The method fails where a loop has no valid line
+//! among those that are tried, and large loops try only a few.
 
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_3, FRAC_PI_6, PI, TAU};
 
 use glam::DVec2;
 
-use super::canvas::{Canvas, Node};
+use crate::face::mapped_face::{MappedFace, Node};
+use crate::face::mapping::bounding_box;
+use crate::triangle::Triangle;
 
-/// The paper gives no weights. `docs/meshing.md` says how these were chosen.
-const WEIGHTS: [f64; 4] = [1.0, 2.0, 1.0, 1.0];
+// The paper gives no weights for the criterion's terms. `docs/meshing.md` says how these were
+// chosen.
+const ANGLE_WEIGHT: f64 = 1.0;
+const LENGTH_WEIGHT: f64 = 2.0;
+const REMAINDER_WEIGHT: f64 = 1.0;
+const SIZE_WEIGHT: f64 = 1.0;
+
 /// All pairs of nodes are tried in loops up to this size. Larger ones try rays from so many nodes.
 const FEW_NODES: usize = 14;
 /// Lines in loops this small get no nodes, which ends the splitting.
-const LAST_NODES: usize = 5;
-/// Nor do they get any this deep, which no sound face reaches.
-const DEEPEST: usize = 400;
-/// Above this size lopsided splits cost extra, or time would grow with the square.
+const MAX_UNDIVIDED_LOOP: usize = 5;
+/// Nor do lines get nodes after this many splits, which no sound face reaches.
+const MAX_DIVIDED_DEPTH: usize = 400;
+/// Above this many nodes lopsided splits cost extra, or time would grow with the square.
 const MANY_NODES: usize = 200;
-/// Smaller angles would leave a triangle without area.
-const SHARPEST: f64 = 1e-7;
-/// A line pays for passing a node closer than this share of the size there.
+/// Smaller angles, in radians, would leave a triangle without area.
+const MIN_ANGLE: f64 = 1e-7;
+/// A corner that passes a straight angle by less than this is straight, and not reflex. It is below
+/// [`MIN_ANGLE`], so the excess could never become a triangle's corner.
+const STRAIGHT_SLACK: f64 = MIN_ANGLE / 10.0;
+/// A line pays for passing a node closer than this share of the size there. An equilateral triangle
+/// on the line would be 0.87 high.
 const CLEARANCE: f64 = 0.6;
+/// A line that passes a node closer than this share of the size touches it.
+const MIN_CLEARANCE: f64 = MIN_ANGLE / 10.0;
+/// A corner must be this many radians wider than the first of its stretch to be preferred. So on a
+/// straight or round border, rounding does not pick the corners, and they stay evenly spaced.
+const FIRST_CORNER_BONUS: f64 = 0.01;
+/// A ray ignores hits nearer than this, in lengths of the side that leaves its corner. Those are
+/// the corner's own two sides.
+const MIN_RAY_LENGTH: f64 = 1e-9;
 
-/// `None` if some loop has no line to split it.
-pub(super) fn triangulate(canvas: &mut Canvas, loops: Vec<Vec<u32>>) -> Option<Vec<[u32; 3]>> {
-    let (mut pending, mut triangles) = (
-        Vec::from_iter(loops.into_iter().map(|ring| (ring, 0))),
-        Vec::new(),
-    );
-    while let Some((ring, depth)) = pending.pop() {
+/// A loop that is still to be split.
+struct PendingLoop {
+    ring: Vec<u32>,
+    /// How many splits have led to it.
+    depth: usize,
+}
+
+/// Adds inner nodes to `face`. Returns `None` if some loop has no line to split it.
+pub(super) fn triangulate(face: &mut MappedFace, loops: Vec<Vec<u32>>) -> Option<Vec<Triangle>> {
+    let mut pending: Vec<_> = loops
+        .into_iter()
+        .map(|ring| PendingLoop { ring, depth: 0 })
+        .collect();
+    let mut triangles = Vec::new();
+    while let Some(PendingLoop { ring, depth }) = pending.pop() {
         if let [a, b, c] = ring[..] {
-            let [at_a, at_b, at_c] = [a, b, c].map(|node| canvas.nodes[node as usize].at);
-            ((at_b - at_a).perp_dot(at_c - at_a) > 0.0).then(|| triangles.push([a, b, c]))?;
+            if !is_anticlockwise(&face.nodes, [a, b, c]) {
+                return None;
+            }
+            triangles.push([a, b, c]);
             continue;
         }
-        let [i, j] = Loop::new(&canvas.nodes, &ring).best_line()?;
-        let mut line = if ring.len() > LAST_NODES && depth < DEEPEST {
-            canvas.divide(ring[i], ring[j])
+
+        let [i, j] = Polygon::new(&face.nodes, &ring).best_line()?;
+        let mut line_nodes = if ring.len() > MAX_UNDIVIDED_LOOP && depth < MAX_DIVIDED_DEPTH {
+            face.divide_line(ring[i], ring[j])
         } else {
             Vec::new()
         };
-        pending.push(([&ring[j..], &ring[..=i], &line].concat(), depth + 1));
-        line.reverse();
-        pending.push(([&ring[i..=j], &line].concat(), depth + 1));
+        // The two halves run along the line in opposite directions.
+        let depth = depth + 1;
+        let one_half = [&ring[j..], &ring[..=i], &line_nodes].concat();
+        line_nodes.reverse();
+        let other_half = [&ring[i..=j], &line_nodes].concat();
+        pending.push(PendingLoop {
+            ring: one_half,
+            depth,
+        });
+        pending.push(PendingLoop {
+            ring: other_half,
+            depth,
+        });
     }
     Some(triangles)
 }
 
+fn is_anticlockwise(nodes: &[Node], triangle: Triangle) -> bool {
+    let [a, b, c] = triangle.map(|node| nodes[node as usize].planar);
+    (b - a).perp_dot(c - a) > 0.0
+}
+
 /// The angle from one direction anticlockwise to another: above 0, and up to a whole turn.
-pub(super) fn opening(from: DVec2, to: DVec2) -> f64 {
+pub(super) fn angle_between(from: DVec2, to: DVec2) -> f64 {
     let angle = from.perp_dot(to).atan2(from.dot(to));
     if angle > 0.0 { angle } else { angle + TAU }
 }
 
 struct Corner {
-    id: u32,
-    at: DVec2,
+    /// Along a cut, two corners have the same node.
+    node: u32,
+    position: DVec2,
     size: f64,
-    onward: DVec2,
+    /// The side that leads to the next corner.
+    to_next: DVec2,
+    /// The angle inside the loop.
     angle: f64,
 }
 
-struct Loop {
+/// The indices of two corners.
+type Line = [usize; 2];
+
+/// A loop, measured in the plane.
+struct Polygon {
     corners: Vec<Corner>,
     is_convex: bool,
     diagonal: f64,
     largest_size: f64,
 }
 
-impl Loop {
+impl Polygon {
     fn new(nodes: &[Node], ring: &[u32]) -> Self {
-        let node = |index: usize| &nodes[ring[index % ring.len()] as usize];
-        let corner = |(index, &id): (usize, &u32)| {
-            let Node { at, size, .. } = *node(index);
-            let onward = node(index + 1).at - at;
-            Corner {
-                id,
-                at,
-                size,
-                onward,
-                angle: opening(onward, node(index + ring.len() - 1).at - at),
-            }
-        };
-        let corners: Vec<_> = ring.iter().enumerate().map(corner).collect();
-        let widen =
-            |[low, high]: [DVec2; 2], corner: &Corner| [low.min(corner.at), high.max(corner.at)];
-        let [low, high] = corners.iter().fold([DVec2::MAX, DVec2::MIN], widen);
+        let count = ring.len();
+        let mut corners = Vec::with_capacity(count);
+        for (index, &node) in ring.iter().enumerate() {
+            let here = &nodes[node as usize];
+            let previous = &nodes[ring[(index + count - 1) % count] as usize];
+            let next = &nodes[ring[(index + 1) % count] as usize];
+            let to_next = next.planar - here.planar;
+            corners.push(Corner {
+                node,
+                position: here.planar,
+                size: here.size,
+                to_next,
+                angle: angle_between(to_next, previous.planar - here.planar),
+            });
+        }
+        let [low, high] = bounding_box(corners.iter().map(|corner| corner.position));
         Self {
             is_convex: corners
                 .iter()
-                .all(|corner| corner.angle < PI + SHARPEST / 10.0),
+                .all(|corner| corner.angle < PI + STRAIGHT_SLACK),
             diagonal: low.distance(high),
             largest_size: corners.iter().map(|corner| corner.size).fold(0.0, f64::max),
             corners,
@@ -99,138 +163,189 @@ impl Loop {
     }
 
     /// The lower index comes first.
-    fn best_line(&self) -> Option<[usize; 2]> {
+    fn best_line(&self) -> Option<Line> {
         let count = self.corners.len();
         if count <= FEW_NODES {
-            return self.best_of((0..count).flat_map(|i| (i + 2..count).map(move |j| [i, j])));
+            let all_pairs = (0..count).flat_map(|i| (i + 2..count).map(move |j| [i, j]));
+            return self.best_of(all_pairs);
         }
-        // Each stretch of the loop offers its most open corner.
+
+        // Each stretch of the loop offers its widest corner.
         let stretch = count.div_ceil(FEW_NODES);
-        let widest = |first: usize| {
-            let weight = |&i: &usize| self.corners[i].angle - if i == first { 0.0 } else { 0.01 };
-            (first..count.min(first + stretch)).max_by(|a, b| weight(a).total_cmp(&weight(b)))
-        };
-        let sources = (0..count).step_by(stretch).filter_map(widest);
+        let widest = (0..count)
+            .step_by(stretch)
+            .filter_map(|first| self.widest_corner(first, count.min(first + stretch)));
+        if let Some(line) = self.best_of(widest.flat_map(|i| self.lines_from(i))) {
+            return Some(line);
+        }
+        // Failing that, all reflex corners are tried, and last the lines that cut off one corner.
         let reflex = (0..count).filter(|&i| self.corners[i].angle > PI);
-        self.best_of(sources.flat_map(|i| self.lines_from(i)))
-            .or_else(|| self.best_of(reflex.flat_map(|i| self.lines_from(i))))
-            .or_else(|| self.best_of((0..count).map(|i| [i, (i + 2) % count])))
+        if let Some(line) = self.best_of(reflex.flat_map(|i| self.lines_from(i))) {
+            return Some(line);
+        }
+        self.best_of((0..count).map(|i| [i, (i + 2) % count]))
     }
 
-    /// Lines to the ends of the sides that rays meet, which divide a corner into angles of about 60°.
-    fn lines_from(&self, i: usize) -> impl Iterator<Item = [usize; 2]> {
-        let corner = &self.corners[i];
-        let parts = (corner.angle / FRAC_PI_3).round().max(2.0);
-        let hits = (1..parts as usize).filter_map(move |part| {
-            let direction =
-                DVec2::from_angle(corner.angle * part as f64 / parts).rotate(corner.onward);
-            let distance = |(index, side): (usize, &Corner)| {
-                let (offset, facing) = (side.at - corner.at, direction.perp_dot(side.onward));
-                let meets = facing > 0.0 && (0.0..=facing).contains(&offset.perp_dot(direction));
-                meets
-                    .then(|| (offset.perp_dot(side.onward) / facing, index))
-                    .filter(|hit| hit.0 > 1e-9)
+    fn widest_corner(&self, first: usize, end: usize) -> Option<usize> {
+        let width = |index: usize| {
+            let handicap = if index == first {
+                0.0
+            } else {
+                FIRST_CORNER_BONUS
             };
-            self.corners
-                .iter()
-                .enumerate()
-                .filter_map(distance)
-                .min_by(|a, b| a.0.total_cmp(&b.0))
-        });
-        hits.flat_map(move |(_, j)| [[i, j], [i, (j + 1) % self.corners.len()]])
+            self.corners[index].angle - handicap
+        };
+        (first..end).max_by(|&a, &b| width(a).total_cmp(&width(b)))
     }
 
-    fn best_of(&self, lines: impl Iterator<Item = [usize; 2]>) -> Option<[usize; 2]> {
-        let ordered = lines.map(|[i, j]| [i.min(j), i.max(j)]);
-        let mut rated: Vec<_> = ordered
-            .filter_map(|line| Some((self.criterion(line)?, line)))
-            .collect();
-        rated.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let mut best = (f64::INFINITY, None);
-        for (rating, line) in rated {
-            if rating >= best.0 {
+    /// Casts rays that divide a corner into angles of about 60°, and gives the lines to both ends
+    /// of each side that they meet.
+    fn lines_from(&self, index: usize) -> impl Iterator<Item = Line> {
+        let corner = &self.corners[index];
+        let sectors = (corner.angle / FRAC_PI_3).round().max(2.0);
+        let hit_sides = (1..sectors as usize).filter_map(move |ray| {
+            let turn = DVec2::from_angle(corner.angle * ray as f64 / sectors);
+            self.first_side_hit(corner.position, turn.rotate(corner.to_next))
+        });
+        hit_sides.flat_map(move |side| [[index, side], [index, (side + 1) % self.corners.len()]])
+    }
+
+    /// The nearest side that a ray meets from the inside, by the index of the corner at its start.
+    fn first_side_hit(&self, origin: DVec2, direction: DVec2) -> Option<usize> {
+        let mut nearest_side = None;
+        let mut nearest_distance = f64::INFINITY;
+        for (index, side) in self.corners.iter().enumerate() {
+            let offset = side.position - origin;
+            let facing = direction.perp_dot(side.to_next);
+            let is_hit = facing > 0.0 && (0.0..=facing).contains(&offset.perp_dot(direction));
+            if !is_hit {
+                continue;
+            }
+            let distance = offset.perp_dot(side.to_next) / facing;
+            if distance > MIN_RAY_LENGTH && (nearest_side.is_none() || distance < nearest_distance)
+            {
+                nearest_side = Some(index);
+                nearest_distance = distance;
+            }
+        }
+        nearest_side
+    }
+
+    /// The valid line with the least sum of criterion and crowding.
+    fn best_of(&self, lines: impl Iterator<Item = Line>) -> Option<Line> {
+        let mut rated = Vec::new();
+        for [i, j] in lines {
+            let line = [i.min(j), i.max(j)];
+            if let Some(criterion) = self.criterion(line) {
+                rated.push((criterion, line));
+            }
+        }
+        rated.sort_by(|(a, _), (b, _)| a.total_cmp(b));
+
+        // Crowding takes a pass over the whole loop. It is never negative, so the search can end
+        // once the criterion alone is no better than the best sum.
+        let mut best_line = None;
+        let mut best_cost = f64::INFINITY;
+        for (criterion, line) in rated {
+            if criterion >= best_cost {
                 break;
             }
-            let total = rating + self.crowding(line).unwrap_or(f64::INFINITY);
-            if total < best.0 {
-                best = (total, Some(line));
+            if let Some(crowding) = self.crowding(line)
+                && criterion + crowding < best_cost
+            {
+                best_cost = criterion + crowding;
+                best_line = Some(line);
             }
         }
-        best.1
+        best_line
     }
 
     /// The paper's η, or `None` if the line leaves the loop at one of its ends.
-    fn criterion(&self, [i, j]: [usize; 2]) -> Option<f64> {
-        let (a, b, count) = (&self.corners[i], &self.corners[j], self.corners.len());
-        let smaller = (j - i).min(count - (j - i));
-        let (at_a, at_b) = (
-            opening(a.onward, b.at - a.at),
-            opening(b.onward, a.at - b.at),
-        );
-        let angles = [at_a, a.angle - at_a, at_b, b.angle - at_b];
-        if smaller < 2 || a.id == b.id || !angles.iter().all(|&angle| angle > SHARPEST) {
+    fn criterion(&self, [i, j]: Line) -> Option<f64> {
+        let from = &self.corners[i];
+        let to = &self.corners[j];
+        let count = self.corners.len();
+        let sides_of_smaller_half = (j - i).min(count - (j - i));
+        if sides_of_smaller_half < 2 || from.node == to.node {
             return None;
         }
-        let (length, size) = (a.at.distance(b.at), a.size.midpoint(b.size));
-        let terms = [
-            angles
-                .map(if self.is_convex {
-                    convex_penalty
-                } else {
-                    concave_penalty
-                })
-                .iter()
-                .sum(),
-            length / self.diagonal,
-            (length - (length / size).round().max(1.0) * size).abs() / self.largest_size,
-            size / self.largest_size,
-        ];
-        let lopsided = if count > MANY_NODES {
-            (count as f64 / smaller as f64).ln()
+        // The line divides the angle at each of its ends in two.
+        let at_from = angle_between(from.to_next, to.position - from.position);
+        let at_to = angle_between(to.to_next, from.position - to.position);
+        let angles = [at_from, from.angle - at_from, at_to, to.angle - at_to];
+        if !angles.iter().all(|&angle| angle > MIN_ANGLE) {
+            return None;
+        }
+
+        let penalty = if self.is_convex {
+            convex_penalty
+        } else {
+            concave_penalty
+        };
+        let angle_term: f64 = angles.map(penalty).iter().sum();
+        let length = from.position.distance(to.position);
+        let length_term = length / self.diagonal;
+        let size = from.size.midpoint(to.size);
+        let whole_elements = (length / size).round().max(1.0);
+        let remainder_term = (length - whole_elements * size).abs() / self.largest_size;
+        let size_term = size / self.largest_size;
+        let imbalance = if count > MANY_NODES {
+            (count as f64 / sides_of_smaller_half as f64).ln()
         } else {
             0.0
         };
         Some(
-            terms
-                .iter()
-                .zip(WEIGHTS)
-                .map(|(term, weight)| term * weight)
-                .sum::<f64>()
-                + lopsided,
+            angle_term * ANGLE_WEIGHT
+                + length_term * LENGTH_WEIGHT
+                + remainder_term * REMAINDER_WEIGHT
+                + size_term * SIZE_WEIGHT
+                + imbalance,
         )
     }
 
     /// What a line pays for passing close to other nodes, or `None` if it touches the loop.
-    fn crowding(&self, [i, j]: [usize; 2]) -> Option<f64> {
-        let (a, b) = (&self.corners[i], &self.corners[j]);
-        let (line, mut nearest) = (b.at - a.at, CLEARANCE);
-        let (length, is_end) = (line.length(), |corner: &Corner| {
-            corner.id == a.id || corner.id == b.id
-        });
+    fn crowding(&self, [i, j]: Line) -> Option<f64> {
+        let from = &self.corners[i];
+        let to = &self.corners[j];
+        let line = to.position - from.position;
+        let length = line.length();
+        let is_end = |corner: &Corner| corner.node == from.node || corner.node == to.node;
+
+        let mut clearance = CLEARANCE;
         for (corner, next) in self.corners.iter().zip(self.corners.iter().cycle().skip(1)) {
             if is_end(corner) {
                 continue;
             }
-            let (offset, aside) = (corner.at - a.at, line.perp_dot(corner.at - a.at));
-            if (0.0..=length * length).contains(&offset.dot(line)) {
-                nearest = nearest.min(aside.abs() / (length * corner.size.min(length)));
+            let offset = corner.position - from.position;
+            // This is the corner's signed distance from the line, times the line's length.
+            let aside = line.perp_dot(offset);
+            let is_alongside = (0.0..=length * length).contains(&offset.dot(line));
+            if is_alongside {
+                clearance = clearance.min(aside.abs() / (length * corner.size.min(length)));
             }
-            let straddles = aside * line.perp_dot(next.at - a.at) < 0.0 && !is_end(next);
-            if straddles
-                && corner.onward.perp_dot(offset) * corner.onward.perp_dot(corner.at - b.at) <= 0.0
-            {
-                return None;
+
+            // Two segments cross if each has its ends on different sides of the other.
+            let next_aside = line.perp_dot(next.position - from.position);
+            if aside * next_aside < 0.0 && !is_end(next) {
+                let from_aside = corner.to_next.perp_dot(offset);
+                let to_aside = corner.to_next.perp_dot(corner.position - to.position);
+                if from_aside * to_aside <= 0.0 {
+                    return None;
+                }
             }
         }
-        (nearest > SHARPEST / 10.0).then(|| CLEARANCE / nearest - 1.0)
+        (clearance > MIN_CLEARANCE).then(|| CLEARANCE / clearance - 1.0)
     }
 }
 
+/// The paper's penalty for an angle in a convex loop. It is zero at 60° and at 120°.
 fn convex_penalty(angle: f64) -> f64 {
-    (1.5 * angle - if angle < FRAC_PI_2 { FRAC_PI_2 } else { PI }).abs()
+    let target = if angle < FRAC_PI_2 { FRAC_PI_2 } else { PI };
+    (1.5 * angle - target).abs()
 }
 
-/// The branches meet at π/6. The paper prints π/2.
+/// The paper's penalty for an angle in any other loop. It is zero at each multiple of 60°, and
+/// rises steeply below 30°. The branches meet at π/6, though the paper prints π/2.
 fn concave_penalty(angle: f64) -> f64 {
     if angle < FRAC_PI_6 {
         3.0 - 12.0 * angle / PI
