@@ -1,0 +1,10 @@
+//! Reads and writes STEP (ISO 10303) without the kernel.
+//!
+//! This crate is internal to brepress and may change in any release. Use `brepress-engine`.
+
+// Names say enough for most items of an internal crate.
+#![allow(missing_docs)]
+
+pub mod geometry;
+pub mod part21;
+pub mod solid;
