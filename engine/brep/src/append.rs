@@ -2,8 +2,15 @@
 
 use glam::{DVec2, DVec3};
 
-use super::tolerance::RESOLUTION;
-use super::*;
+use crate::body::{
+    Body, Coedge, Edge, EdgeId, Face, FaceId, Loop, LoopId, Shell, ShellId, Vertex, VertexId,
+};
+use crate::curve::Curve;
+use crate::pcurve::straight;
+use crate::ring;
+use crate::spline::{SplineCurve, SplineSurface};
+use crate::surface::{Frame, Surface};
+use crate::tolerance::RESOLUTION;
 
 impl Body {
     pub fn push_vertex(&mut self, point: DVec3) -> VertexId {
@@ -57,8 +64,7 @@ impl Body {
         self.faces.insert(face, plain);
         for (place, mut coedges) in loops.into_iter().enumerate() {
             if reversed {
-                coedges.reverse();
-                coedges.iter_mut().for_each(|coedge| coedge.forward ^= true);
+                ring::reverse(&mut coedges);
             }
             self.loops.insert(
                 LoopId(self.loops.len() as u32),
@@ -71,7 +77,17 @@ impl Body {
         }
     }
 
-    /// A face between two edges along u and two along v, which share its parameters. The latter may be one seam.
+    /// A face between two edges along u and two along v, which share its parameters.
+    ///
+    /// The two along v may be one seam.
+    ///
+    /// ```text
+    ///              rims[1]
+    ///            +----->----+
+    ///   rails[0] ^          ^ rails[1]      v
+    ///            +----->----+               |
+    ///              rims[0]                  +-- u
+    /// ```
     pub fn push_patch(
         &mut self,
         surface: Surface,
@@ -79,64 +95,71 @@ impl Body {
         rims: [EdgeId; 2],
         rails: [EdgeId; 2],
     ) {
-        let (u, v) = (self[rims[0]].range, self[rails[0]].range);
-        let around = |end: usize| {
-            (
-                rims[end],
-                straight(DVec2::new(u[0], v[end]), DVec2::new(u[1], v[end]), u),
-            )
-        };
-        let along = |side: usize| {
-            (
-                rails[side],
-                straight(DVec2::new(u[side], v[0]), DVec2::new(u[side], v[1]), v),
-            )
-        };
-        let sides = [around(0), along(1), around(1), along(0)]
-            .into_iter()
-            .zip([true, true, false, false]);
-        let coedges = sides.map(|((edge, pcurve), forward)| Coedge {
-            edge,
-            forward,
-            pcurve: Some(pcurve.into()),
-        });
-        self.push_face(surface, reversed, [coedges.collect()]);
+        let u @ [left, right] = self[rims[0]].range;
+        let v @ [bottom, top] = self[rails[0]].range;
+        let bottom_left = DVec2::new(left, bottom);
+        let bottom_right = DVec2::new(right, bottom);
+        let top_left = DVec2::new(left, top);
+        let top_right = DVec2::new(right, top);
+        let coedges = vec![
+            Coedge {
+                edge: rims[0],
+                forward: true,
+                pcurve: Some(straight(bottom_left, bottom_right, u).into()),
+            },
+            Coedge {
+                edge: rails[1],
+                forward: true,
+                pcurve: Some(straight(bottom_right, top_right, v).into()),
+            },
+            Coedge {
+                edge: rims[1],
+                forward: false,
+                pcurve: Some(straight(top_left, top_right, u).into()),
+            },
+            Coedge {
+                edge: rails[0],
+                forward: false,
+                pcurve: Some(straight(bottom_left, top_left, v).into()),
+            },
+        ];
+        self.push_face(surface, reversed, [coedges]);
     }
 
     /// A flat face whose outlines all run anticlockwise in the frame. The first is the outer one.
     pub fn push_cap(&mut self, frame: Frame, reversed: bool, outlines: &[Vec<EdgeId>]) {
-        let coedges = |(place, edges): (usize, &Vec<EdgeId>)| {
-            let each = edges.iter().map(|&edge| Coedge {
-                edge,
-                forward: place == 0,
-                pcurve: None,
-            });
-            if place == 0 {
-                each.collect()
-            } else {
-                each.rev().collect()
+        let mut loops = Vec::new();
+        for (place, edges) in outlines.iter().enumerate() {
+            let mut coedges: Vec<_> = edges
+                .iter()
+                .map(|&edge| Coedge {
+                    edge,
+                    forward: true,
+                    pcurve: None,
+                })
+                .collect();
+            // A hole runs clockwise, to have the face on its left.
+            if place > 0 {
+                ring::reverse(&mut coedges);
             }
-        };
-        self.push_face(
-            Surface::Plane(frame),
-            reversed,
-            outlines.iter().enumerate().map(coedges),
-        );
+            loops.push(coedges);
+        }
+        self.push_face(Surface::Plane(frame), reversed, loops);
     }
 
     /// Declares that all faces bound one solid.
     #[must_use]
     pub fn into_solid(mut self) -> Self {
         self.shells.insert(ShellId(0), Shell { solid: Some(0) });
-        self.faces
-            .values_mut()
-            .for_each(|face| face.shell = Some(ShellId(0)));
+        for face in self.faces.values_mut() {
+            face.shell = Some(ShellId(0));
+        }
         self
     }
 }
 
 impl SplineSurface {
-    /// The first or the last row of poles along u.
+    /// The row of poles along u that is first (`end` is 0) or last (`end` is 1).
     pub fn rim(&self, end: usize) -> SplineCurve {
         let poles = self.poles[end * (self.v.poles - 1)..]
             .iter()

@@ -12,7 +12,13 @@ use std::sync::Arc;
 use glam::{DVec2, DVec3};
 use serde::{Deserialize, Serialize};
 
-use super::{Bounds, Curve, Surface, spaced};
+use crate::bounds::Bounds;
+use crate::curve::Curve;
+use crate::math::spaced;
+use crate::surface::Surface;
+
+/// A box is drawn around this many steps of each edge, which is every 45° of a whole circle.
+const BOUNDS_STEPS: usize = 8;
 
 macro_rules! ids {
     ($($id:ident => $table:ident: $entity:ty),*) => {$(
@@ -65,7 +71,9 @@ pub struct Coedge {
     pub pcurve: Option<Arc<Curve>>,
 }
 
-/// Coedges in order. A loop is closed in parameter space too: faces that go all the way round have seams.
+/// Coedges in order.
+///
+/// A loop is closed in parameter space too, so faces that go all the way round have seams.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Loop {
     pub face: FaceId,
@@ -115,17 +123,14 @@ impl Face {
 impl Coedge {
     /// The same coedge, moved in its face's parameters.
     pub fn shifted(&self, by: DVec2) -> Self {
-        let shift = |pcurve: &Arc<Curve>| {
-            if by == DVec2::ZERO {
-                pcurve.clone()
-            } else {
-                Arc::new(pcurve.shifted(by.extend(0.0)))
-            }
-        };
-        Self {
-            pcurve: self.pcurve.as_ref().map(shift),
-            ..*self
+        let mut shifted = self.clone();
+        // An unmoved pcurve stays shared.
+        if by != DVec2::ZERO
+            && let Some(pcurve) = &mut shifted.pcurve
+        {
+            *pcurve = Arc::new(pcurve.shifted(by.extend(0.0)));
         }
+        shifted
     }
 }
 
@@ -152,9 +157,10 @@ impl Body {
 
     pub fn point_on(&self, edge: EdgeId, t: f64) -> DVec3 {
         let edge = &self[edge];
-        edge.curve
-            .as_ref()
-            .map_or_else(|| self[edge.start].point, |curve| curve.point(t))
+        match &edge.curve {
+            Some(curve) => curve.point(t),
+            None => self[edge.start].point,
+        }
     }
 
     /// The surface's parameters at the edge's parameter `t`.
@@ -169,10 +175,10 @@ impl Body {
 
     /// A box around some points of every edge.
     pub fn edge_bounds(&self) -> Bounds {
-        let edges = self.edges.iter();
-        Bounds::of(
-            edges.flat_map(|(&id, edge)| spaced(edge.range, 8).map(move |t| self.point_on(id, t))),
-        )
+        let points = self.edges.iter().flat_map(|(&id, edge)| {
+            spaced(edge.range, BOUNDS_STEPS).map(move |t| self.point_on(id, t))
+        });
+        Bounds::of(points)
     }
 
     pub fn solid_of(&self, face: FaceId) -> Option<u32> {
@@ -190,27 +196,37 @@ impl Body {
 
     /// Whether every id leads somewhere and all geometry can be evaluated. Indexing relies on it.
     pub fn is_well_formed(&self) -> bool {
-        let curve =
-            |curve: &Option<Arc<Curve>>| curve.as_ref().is_none_or(|curve| curve.is_well_formed());
-        let coedge =
-            |coedge: &Coedge| self.edges.contains_key(&coedge.edge) && curve(&coedge.pcurve);
-        let edge = |edge: &Edge| {
-            [edge.start, edge.end]
-                .iter()
-                .all(|end| self.vertices.contains_key(end))
-                && curve(&edge.curve)
-        };
-        let face = |face: &Face| {
-            face.surface.is_well_formed()
-                && face
-                    .shell
-                    .is_none_or(|shell| self.shells.contains_key(&shell))
-        };
-        self.edges.values().all(edge)
-            && self.faces.values().all(face)
+        self.edges
+            .values()
+            .all(|edge| self.is_edge_well_formed(edge))
+            && self
+                .faces
+                .values()
+                .all(|face| self.is_face_well_formed(face))
             && self
                 .loops
                 .values()
-                .all(|ring| self.faces.contains_key(&ring.face) && ring.coedges.iter().all(coedge))
+                .all(|ring| self.is_loop_well_formed(ring))
+    }
+
+    fn is_edge_well_formed(&self, edge: &Edge) -> bool {
+        self.vertices.contains_key(&edge.start)
+            && self.vertices.contains_key(&edge.end)
+            && edge.curve.as_deref().is_none_or(Curve::is_well_formed)
+    }
+
+    fn is_face_well_formed(&self, face: &Face) -> bool {
+        let shell_exists = face
+            .shell
+            .is_none_or(|shell| self.shells.contains_key(&shell));
+        shell_exists && face.surface.is_well_formed()
+    }
+
+    fn is_loop_well_formed(&self, ring: &Loop) -> bool {
+        self.faces.contains_key(&ring.face)
+            && ring.coedges.iter().all(|coedge| {
+                self.edges.contains_key(&coedge.edge)
+                    && coedge.pcurve.as_deref().is_none_or(Curve::is_well_formed)
+            })
     }
 }

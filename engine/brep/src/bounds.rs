@@ -1,6 +1,6 @@
 //! Axis-aligned boxes.
 
-use glam::{DAffine3, DVec3};
+use glam::{BVec3, DAffine3, DVec3};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -61,13 +61,14 @@ impl Bounds {
         (self.high - self.low).max(DVec3::ZERO).length()
     }
 
+    /// An empty box has none.
     pub fn corners(self) -> impl Iterator<Item = DVec3> {
-        let count = if self.low.cmple(self.high).all() {
-            8
-        } else {
-            0
-        };
-        let high_side = |i: u8| glam::BVec3::new(i & 1 != 0, i & 2 != 0, i & 4 != 0);
-        (0..count).map(move |i| DVec3::select(high_side(i), self.high, self.low))
+        let has_points = self.low.cmple(self.high).all();
+        let count: u8 = if has_points { 8 } else { 0 };
+        (0..count).map(move |corner| {
+            // Each bit of the corner's number chooses the side along one axis.
+            let is_high = BVec3::new(corner & 1 != 0, corner & 2 != 0, corner & 4 != 0);
+            DVec3::select(is_high, self.high, self.low)
+        })
     }
 }

@@ -1,12 +1,12 @@
 //! Curves, parametrised as the kernel does. A curve in a face's parameter space is one with z = 0.
 
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 use serde::{Deserialize, Serialize};
 
-use super::SplineCurve;
+use crate::spline::SplineCurve;
 
 /// The step of numerical derivatives, for offset geometry.
-pub(super) const NUDGE: f64 = 1e-6;
+pub(crate) const DERIVATIVE_STEP: f64 = 1e-6;
 
 /// The plane of a conic.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -17,14 +17,23 @@ pub struct Conic {
 }
 
 impl Conic {
-    fn jet(&self, at: (f64, f64), slope: (f64, f64)) -> (DVec3, DVec3) {
-        (
-            self.centre + self.x * at.0 + self.y * at.1,
-            self.x * slope.0 + self.y * slope.1,
+    /// Places a point of the plane and its derivative in space.
+    fn jet(&self, at: DVec2, slope: DVec2) -> (DVec3, DVec3) {
+        let point = self.centre + self.x * at.x + self.y * at.y;
+        let tangent = self.x * slope.x + self.y * slope.y;
+        (point, tangent)
+    }
+
+    fn ellipse_jet(&self, major: f64, minor: f64, angle: f64) -> (DVec3, DVec3) {
+        let (sin, cos) = angle.sin_cos();
+        self.jet(
+            DVec2::new(major * cos, minor * sin),
+            DVec2::new(-major * sin, minor * cos),
         )
     }
 }
 
+/// An unbounded curve. A line's parameter is a length, and a circle's or an ellipse's an angle.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Curve {
     Line {
@@ -53,7 +62,7 @@ pub enum Curve {
     Offset {
         distance: f64,
         side: DVec3,
-        #[serde(deserialize_with = "super::nested::bounded")]
+        #[serde(deserialize_with = "crate::nested::bounded")]
         basis: Box<Curve>,
     },
 }
@@ -61,13 +70,11 @@ pub enum Curve {
 impl Curve {
     /// The line from one point to another, with its range.
     pub fn segment([from, to]: [DVec3; 2]) -> (Self, [f64; 2]) {
-        (
-            Self::Line {
-                origin: from,
-                direction: (to - from).normalize_or(DVec3::X),
-            },
-            [0.0, from.distance(to)],
-        )
+        let line = Self::Line {
+            origin: from,
+            direction: (to - from).normalize_or(DVec3::X),
+        };
+        (line, [0.0, from.distance(to)])
     }
 
     pub fn point(&self, t: f64) -> DVec3 {
@@ -76,28 +83,27 @@ impl Curve {
 
     /// The point and the first derivative.
     pub fn jet(&self, t: f64) -> (DVec3, DVec3) {
-        let oval = |plane: &Conic, a: f64, b: f64| {
-            let (sin, cos) = t.sin_cos();
-            plane.jet((a * cos, b * sin), (-a * sin, b * cos))
-        };
         match self {
             Self::Line { origin, direction } => (origin + direction * t, *direction),
-            Self::Circle { plane, radius } => oval(plane, *radius, *radius),
+            Self::Circle { plane, radius } => plane.ellipse_jet(*radius, *radius, t),
             Self::Ellipse {
                 plane,
                 major,
                 minor,
-            } => oval(plane, *major, *minor),
+            } => plane.ellipse_jet(*major, *minor, t),
             Self::Hyperbola {
                 plane,
                 major,
                 minor,
-            } => plane.jet(
-                (major * t.cosh(), minor * t.sinh()),
-                (major * t.sinh(), minor * t.cosh()),
-            ),
+            } => {
+                let at = DVec2::new(major * t.cosh(), minor * t.sinh());
+                let slope = DVec2::new(major * t.sinh(), minor * t.cosh());
+                plane.jet(at, slope)
+            }
             Self::Parabola { plane, focal } => {
-                plane.jet((t * t / (4.0 * focal), t), (t / (2.0 * focal), 1.0))
+                let at = DVec2::new(t * t / (4.0 * focal), t);
+                let slope = DVec2::new(t / (2.0 * focal), 1.0);
+                plane.jet(at, slope)
             }
             Self::Spline(spline) => spline.jet(t),
             Self::Offset {
@@ -105,13 +111,19 @@ impl Curve {
                 side,
                 basis,
             } => {
-                let at = |t| {
-                    let (point, tangent) = basis.jet(t);
-                    point + tangent.cross(*side).normalize_or_zero() * *distance
-                };
-                (at(t), (at(t + NUDGE) - at(t - NUDGE)) / (2.0 * NUDGE))
+                // The exact derivative would need the second derivative of the basis.
+                let before = basis.offset_point(t - DERIVATIVE_STEP, *side, *distance);
+                let after = basis.offset_point(t + DERIVATIVE_STEP, *side, *distance);
+                let tangent = (after - before) / (2.0 * DERIVATIVE_STEP);
+                (basis.offset_point(t, *side, *distance), tangent)
             }
         }
+    }
+
+    /// The point at `t`, moved at right angles to both the curve and `side`.
+    fn offset_point(&self, t: f64, side: DVec3, distance: f64) -> DVec3 {
+        let (point, tangent) = self.jet(t);
+        point + tangent.cross(side).normalize_or_zero() * distance
     }
 
     #[must_use]
@@ -123,10 +135,11 @@ impl Curve {
             | Self::Ellipse { plane, .. }
             | Self::Hyperbola { plane, .. }
             | Self::Parabola { plane, .. } => plane.centre += by,
-            Self::Spline(spline) => spline
-                .poles
-                .iter_mut()
-                .for_each(|pole| *pole += by.extend(0.0)),
+            Self::Spline(spline) => {
+                for pole in &mut spline.poles {
+                    *pole += by.extend(0.0);
+                }
+            }
             Self::Offset { basis, .. } => **basis = basis.shifted(by),
         }
         curve

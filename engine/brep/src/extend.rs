@@ -1,24 +1,25 @@
 //! Extending splines. The last polynomial piece runs on, so parameters keep their meaning.
 
-use glam::{DVec2, DVec4, Vec4Swizzles};
+use glam::{DVec2, DVec4};
 
-use super::spline::homogeneous;
-use super::{Basis, Curve, Domain, Surface};
+use crate::curve::Curve;
+use crate::domain::Domain;
+use crate::spline::{Basis, cartesian, homogeneous};
+use crate::surface::Surface;
 
 /// An extension reaches this share of its length further than it must.
 const MARGIN: f64 = 0.1;
+/// A parameter that is past an end by less than this share of the range needs no extension.
+const NEGLIGIBLE_SHARE: f64 = 1e-7;
 
 impl Surface {
     /// Whether the parameters from `low` to `high` lie within its own.
     pub fn covers(&self, [low, high]: [DVec2; 2]) -> bool {
-        let within = |(axis, domain): (usize, Domain)| match domain {
-            Domain::Between([from, to]) => {
-                let slop = 1e-7 * (to - from);
-                low[axis] > from - slop && high[axis] < to + slop
-            }
-            _ => true,
-        };
-        !self.is_free_form() || self.domains().into_iter().enumerate().all(within)
+        if !self.is_free_form() {
+            return true;
+        }
+        let [u, v] = self.domains();
+        domain_covers(u, [low.x, high.x]) && domain_covers(v, [low.y, high.y])
     }
 
     /// A copy that covers the parameters from `low` to `high`, unless weights would reach zero.
@@ -26,21 +27,16 @@ impl Surface {
         let mut surface = self.clone();
         match &mut surface {
             Self::Spline(spline) => {
-                let (rows, columns) = (spline.u.poles, spline.v.poles);
-                let down = (0..columns).map(|j| (0..rows).map(|i| i * columns + j).collect());
-                stretch(
-                    &mut spline.u,
-                    &mut spline.poles,
-                    down.collect(),
-                    [low.x, high.x],
-                )?;
-                let along = (0..rows).map(|i| (0..columns).map(|j| i * columns + j).collect());
-                stretch(
-                    &mut spline.v,
-                    &mut spline.poles,
-                    along.collect(),
-                    [low.y, high.y],
-                )?;
+                let rows = spline.u.poles;
+                let columns = spline.v.poles;
+                let along_u = (0..columns)
+                    .map(|j| (0..rows).map(|i| i * columns + j).collect())
+                    .collect();
+                stretch(&mut spline.u, &mut spline.poles, along_u, [low.x, high.x])?;
+                let along_v = (0..rows)
+                    .map(|i| (0..columns).map(|j| i * columns + j).collect())
+                    .collect();
+                stretch(&mut spline.v, &mut spline.poles, along_v, [low.y, high.y])?;
             }
             Self::Extrusion { profile, .. } => stretch_curve(profile, [low.x, high.x])?,
             Self::Revolution { profile, .. } => stretch_curve(profile, [low.y, high.y])?,
@@ -49,6 +45,14 @@ impl Surface {
         }
         Some(surface)
     }
+}
+
+fn domain_covers(domain: Domain, [low, high]: [f64; 2]) -> bool {
+    let Domain::Between([from, to]) = domain else {
+        return true;
+    };
+    let negligible = NEGLIGIBLE_SHARE * (to - from);
+    low > from - negligible && high < to + negligible
 }
 
 fn stretch_curve(curve: &mut Curve, range: [f64; 2]) -> Option<()> {
@@ -69,37 +73,41 @@ fn stretch(
     // The far end first. Then everything is mirrored, and mirrored back after the near end.
     for wanted in [range[1], -range[0]] {
         let [low, high] = basis.range();
-        if !basis.periodic && wanted > high + 1e-7 * (high - low) {
-            let mut knots = basis.knots.clone();
-            knots[basis.poles..].fill(wanted + MARGIN * (wanted - high));
-            for line in &lines {
-                let last = &line[line.len() - basis.degree - 1..];
-                let piece: Vec<_> = last.iter().map(|&i| homogeneous(poles[i])).collect();
-                for (i, &index) in (basis.poles - basis.degree - 1..).zip(last) {
-                    let pole = blossom(basis, piece.clone(), &knots[i + 1..=i + basis.degree]);
-                    poles[index] = (pole.w > 0.0 && pole.is_finite())
-                        .then(|| (pole.xyz() / pole.w).extend(pole.w))?;
-                }
-            }
-            basis.knots = knots;
+        if !basis.periodic && wanted > high + NEGLIGIBLE_SHARE * (high - low) {
+            move_far_end(basis, poles, &lines, wanted + MARGIN * (wanted - high))?;
         }
         basis.knots = basis.knots.iter().rev().map(|knot| -knot).collect();
-        lines.iter_mut().for_each(|line| line.reverse());
+        for line in &mut lines {
+            line.reverse();
+        }
     }
     Some(())
 }
 
-/// De Boor's algorithm on the last span, with a parameter of its own for each step.
-fn blossom(basis: &Basis, mut piece: Vec<DVec4>, at: &[f64]) -> DVec4 {
-    let (degree, first) = (basis.degree, basis.poles - basis.degree - 1);
-    for (step, t) in (1..).zip(at) {
-        for i in (step..=degree).rev() {
-            let (left, right) = (
-                basis.knots[first + i],
-                basis.knots[first + i + degree + 1 - step],
-            );
-            piece[i] = piece[i - 1].lerp(piece[i], (t - left) / (right - left));
+/// Moves the last knots to `end`, and the poles of the last span so that its polynomial is kept.
+fn move_far_end(
+    basis: &mut Basis,
+    poles: &mut [DVec4],
+    lines: &[Vec<usize>],
+    end: f64,
+) -> Option<()> {
+    let degree = basis.degree;
+    let last_span = basis.poles - 1;
+    let mut knots = basis.knots.clone();
+    knots[basis.poles..].fill(end);
+    for line in lines {
+        let moving = &line[line.len() - degree - 1..];
+        let piece: Vec<_> = moving.iter().map(|&i| homogeneous(poles[i])).collect();
+        for (i, &index) in (last_span - degree..).zip(moving) {
+            let pole = basis.blossom(last_span, piece.clone(), &knots[i + 1..=i + degree]);
+            // Where the weight passes through zero, a rational spline runs off to infinity.
+            let is_usable = pole.w > 0.0 && pole.is_finite();
+            if !is_usable {
+                return None;
+            }
+            poles[index] = cartesian(pole);
         }
     }
-    piece[degree]
+    basis.knots = knots;
+    Some(())
 }

@@ -3,14 +3,28 @@
 //! Edits are journalled. [`Graph::commit`] ends a run of them and returns the patch that undoes it,
 //! and [`Graph::roll_back`] abandons it.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::hash::Hash;
 use std::ops::Deref;
 
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 
-use super::tolerance::TANGENT;
-use super::*;
+use crate::body::{
+    Body, Coedge, Edge, EdgeId, Face, FaceId, Loop, LoopId, Shell, ShellId, Vertex, VertexId,
+};
+use crate::math::spaced;
+use crate::patch::Patch;
+use crate::tolerance::TANGENT;
+
+/// An edge's convexity is sampled where this many equal steps meet. Its ends are left out.
+const CONVEXITY_STEPS: usize = 4;
+
+/// Whether an entity's upward links are being made or taken away.
+#[derive(Clone, Copy)]
+enum Link {
+    Add,
+    Remove,
+}
 
 /// How two faces meet along an edge.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,14 +56,15 @@ impl Deref for Graph {
 macro_rules! editors {
     ($($put:ident, $add:ident, $table:ident, $id:ident, $entity:ty, $link:expr;)*) => {$(
         pub fn $put(&mut self, id: $id, entity: Option<$entity>) {
-            let link: fn(&mut Self, $id, &$entity, bool) = $link;
+            let link: fn(&mut Self, $id, &$entity, Link) = $link;
             let old = self.body.$table.remove(&id);
             if let Some(old) = &old {
-                link(self, id, old, false);
+                link(self, id, old, Link::Remove);
             }
+            // Only the first edit since a commit knows what the entity was at that commit.
             self.journal.$table.entry(id).or_insert(old);
             if let Some(entity) = entity {
-                link(self, id, &entity, true);
+                link(self, id, &entity, Link::Add);
                 self.body.$table.insert(id, entity);
             }
         }
@@ -72,24 +87,21 @@ impl Graph {
             body.faces.keys().next_back().map(|id| id.0),
             body.shells.keys().next_back().map(|id| id.0),
         ];
+        let last_id = last_ids.into_iter().flatten().max();
         let mut graph = Self {
             body: Body::default(),
             loops_of: HashMap::new(),
             uses: HashMap::new(),
             edges_at: HashMap::new(),
             journal: Patch::default(),
-            next_id: last_ids
-                .into_iter()
-                .flatten()
-                .max()
-                .map_or(0, |last| last + 1),
+            next_id: last_id.map_or(0, |last| last + 1),
         };
-        body.edges
-            .iter()
-            .for_each(|(&id, edge)| graph.link_edge(id, edge, true));
-        body.loops
-            .iter()
-            .for_each(|(&id, ring)| graph.link_loop(id, ring, true));
+        for (&id, edge) in &body.edges {
+            graph.link_edge(id, edge, Link::Add);
+        }
+        for (&id, ring) in &body.loops {
+            graph.link_loop(id, ring, Link::Add);
+        }
         graph.body = body;
         graph
     }
@@ -106,16 +118,16 @@ impl Graph {
         put_shell, add_shell, shells, ShellId, Shell, |_, _, _, _| ();
     }
 
-    fn link_edge(&mut self, id: EdgeId, edge: &Edge, linked: bool) {
-        link(&mut self.edges_at, edge.start, id, linked);
-        link(&mut self.edges_at, edge.end, id, linked);
+    fn link_edge(&mut self, id: EdgeId, edge: &Edge, link: Link) {
+        link.apply(&mut self.edges_at, edge.start, id);
+        link.apply(&mut self.edges_at, edge.end, id);
     }
 
-    fn link_loop(&mut self, id: LoopId, ring: &Loop, linked: bool) {
-        link(&mut self.loops_of, ring.face, id, linked);
-        ring.coedges
-            .iter()
-            .for_each(|coedge| link(&mut self.uses, coedge.edge, id, linked));
+    fn link_loop(&mut self, id: LoopId, ring: &Loop, link: Link) {
+        link.apply(&mut self.loops_of, ring.face, id);
+        for coedge in &ring.coedges {
+            link.apply(&mut self.uses, coedge.edge, id);
+        }
     }
 
     /// What the entities that were edited since the last commit used to be.
@@ -123,18 +135,14 @@ impl Graph {
         &self.journal
     }
 
+    /// Ends a run of edits, and returns the patch that undoes it.
     pub fn commit(&mut self) -> Patch {
         let mut undo = std::mem::take(&mut self.journal);
-        undo.vertices
-            .retain(|id, old| old.as_ref() != self.body.vertices.get(id));
-        undo.edges
-            .retain(|id, old| old.as_ref() != self.body.edges.get(id));
-        undo.loops
-            .retain(|id, old| old.as_ref() != self.body.loops.get(id));
-        undo.faces
-            .retain(|id, old| old.as_ref() != self.body.faces.get(id));
-        undo.shells
-            .retain(|id, old| old.as_ref() != self.body.shells.get(id));
+        drop_unchanged(&mut undo.vertices, &self.body.vertices);
+        drop_unchanged(&mut undo.edges, &self.body.edges);
+        drop_unchanged(&mut undo.loops, &self.body.loops);
+        drop_unchanged(&mut undo.faces, &self.body.faces);
+        drop_unchanged(&mut undo.shells, &self.body.shells);
         undo
     }
 
@@ -144,6 +152,7 @@ impl Graph {
         self.apply(undo);
     }
 
+    /// Abandons the edits since the last commit.
     pub fn roll_back(&mut self) {
         let undo = self.commit();
         self.apply(undo);
@@ -151,120 +160,39 @@ impl Graph {
     }
 
     pub fn apply(&mut self, patch: Patch) {
-        patch
-            .vertices
-            .into_iter()
-            .for_each(|(id, entity)| self.put_vertex(id, entity));
-        patch
-            .edges
-            .into_iter()
-            .for_each(|(id, entity)| self.put_edge(id, entity));
-        patch
-            .loops
-            .into_iter()
-            .for_each(|(id, entity)| self.put_loop(id, entity));
-        patch
-            .faces
-            .into_iter()
-            .for_each(|(id, entity)| self.put_face(id, entity));
-        patch
-            .shells
-            .into_iter()
-            .for_each(|(id, entity)| self.put_shell(id, entity));
+        for (id, entity) in patch.vertices {
+            self.put_vertex(id, entity);
+        }
+        for (id, entity) in patch.edges {
+            self.put_edge(id, entity);
+        }
+        for (id, entity) in patch.loops {
+            self.put_loop(id, entity);
+        }
+        for (id, entity) in patch.faces {
+            self.put_face(id, entity);
+        }
+        for (id, entity) in patch.shells {
+            self.put_shell(id, entity);
+        }
     }
 
-    /// Deletes a face and its loops. Their edges stay until [`Self::sweep`].
-    pub fn delete_face(&mut self, face: FaceId) {
-        for ring in self.loops_of(face).to_vec() {
-            self.put_loop(ring, None);
-        }
-        self.put_face(face, None);
-    }
-
-    /// Ends an edge at `t`, and returns the new edge that runs on from there.
-    pub fn split_edge(&mut self, id: EdgeId, t: f64) -> EdgeId {
-        let edge = self.body[id].clone();
-        let vertex = self.add_vertex(Vertex {
-            point: self.point_on(id, t),
-            tolerance: edge.tolerance,
-        });
-        let rest = self.add_edge(Edge {
-            range: [t, edge.range[1]],
-            start: vertex,
-            ..edge.clone()
-        });
-        self.put_edge(
-            id,
-            Some(Edge {
-                range: [edge.range[0], t],
-                end: vertex,
-                ..edge
-            }),
-        );
-        for ring in self.uses(id).iter().copied().collect::<BTreeSet<_>>() {
-            let pieces = |coedge: &Coedge| {
-                let edges = match (coedge.edge == id, coedge.forward) {
-                    (false, _) => vec![coedge.edge],
-                    (true, true) => vec![id, rest],
-                    (true, false) => vec![rest, id],
-                };
-                edges
-                    .into_iter()
-                    .map(|edge| Coedge {
-                        edge,
-                        ..coedge.clone()
-                    })
-                    .collect::<Vec<_>>()
-            };
-            let coedges = self.body[ring].coedges.iter().flat_map(pieces).collect();
-            self.put_loop(
-                ring,
-                Some(Loop {
-                    coedges,
-                    ..self.body[ring]
-                }),
-            );
-        }
-        rest
-    }
-
-    /// Deletes the edges and vertices that the edits since the last commit have left unused.
-    pub fn sweep(&mut self) {
-        let in_old_loops = self
-            .journal
-            .loops
-            .values()
-            .flatten()
-            .flat_map(|ring| &ring.coedges);
-        let edges: BTreeSet<_> = in_old_loops
-            .map(|c| c.edge)
-            .chain(self.journal.edges.keys().copied())
-            .collect();
-        for edge in edges {
-            if self.uses(edge).is_empty() {
-                self.put_edge(edge, None);
-            }
-        }
-        let old_ends = self
-            .journal
-            .edges
-            .values()
-            .flatten()
-            .flat_map(|edge| [edge.start, edge.end]);
-        let vertices: BTreeSet<_> = old_ends
-            .chain(self.journal.vertices.keys().copied())
-            .collect();
-        for vertex in vertices {
-            if self.edges_at(vertex).is_empty() {
-                self.put_vertex(vertex, None);
-            }
-        }
+    /// Some faces with all their loops.
+    pub fn with_loops(
+        &self,
+        faces: impl IntoIterator<Item = FaceId>,
+    ) -> BTreeMap<FaceId, Vec<LoopId>> {
+        faces
+            .into_iter()
+            .map(|face| (face, self.loops_of(face).to_vec()))
+            .collect()
     }
 
     pub fn loops_of(&self, face: FaceId) -> &[LoopId] {
         self.loops_of.get(&face).map_or(&[], Vec::as_slice)
     }
 
+    /// The loops that use an edge. A seam's loop is listed twice.
     pub fn uses(&self, edge: EdgeId) -> &[LoopId] {
         self.uses.get(&edge).map_or(&[], Vec::as_slice)
     }
@@ -303,9 +231,11 @@ impl Graph {
     pub fn normal_on(&self, face: FaceId, edge: EdgeId, t: f64) -> Option<DVec3> {
         let face_data = &self.body[face];
         if face_data.surface.is_plane() {
-            return Some(face_data.normal(glam::DVec2::ZERO));
+            return Some(face_data.normal(DVec2::ZERO));
         }
-        Some(face_data.normal(self.uv_on(self.coedge_in(face, edge)?, &face_data.surface, t)))
+        let coedge = self.coedge_in(face, edge)?;
+        let uv = self.uv_on(coedge, &face_data.surface, t);
+        Some(face_data.normal(uv))
     }
 
     pub fn coedge_in(&self, face: FaceId, edge: EdgeId) -> Option<&Coedge> {
@@ -322,25 +252,27 @@ impl Graph {
         let &[near, far] = self.uses(edge) else {
             return None;
         };
-        let (near, far) = (self.body[near].face, self.body[far].face);
-        let tangent = self.body[edge].curve.as_ref()?.jet(t).1;
+        let near = self.body[near].face;
+        let far = self.body[far].face;
+        let (_, tangent) = self.body[edge].curve.as_ref()?.jet(t);
         let along = if self.coedge_in(near, edge)?.forward {
             tangent
         } else {
             -tangent
         };
-        let (a, b) = (
-            self.normal_on(near, edge, t)?,
-            self.normal_on(far, edge, t)?,
-        );
-        Some(a.cross(b).dot(along.normalize_or_zero()).atan2(a.dot(b)))
+        let near_normal = self.normal_on(near, edge, t)?;
+        let far_normal = self.normal_on(far, edge, t)?;
+        // The near face lies to the left of `along`, so a convex edge turns the normal about it.
+        let sine = near_normal.cross(far_normal).dot(along.normalize_or_zero());
+        let cosine = near_normal.dot(far_normal);
+        Some(sine.atan2(cosine))
     }
 
     /// Judged where the edge is sharpest, since an edge can fade into tangency at its ends.
     pub fn convexity(&self, edge: EdgeId) -> Convexity {
-        let bends = spaced(self.body[edge].range, 4)
+        let bends = spaced(self.body[edge].range, CONVEXITY_STEPS)
             .skip(1)
-            .take(3)
+            .take(CONVEXITY_STEPS - 1)
             .filter_map(|t| self.bend(edge, t));
         match bends.max_by(|a, b| a.abs().total_cmp(&b.abs())) {
             Some(bend) if bend > TANGENT => Convexity::Convex,
@@ -369,12 +301,24 @@ impl Graph {
     }
 }
 
-/// Lists stay sorted, so that an edit and its undoing leave no trace in the order of anything.
-fn link<K: Hash + Eq, V: Ord>(lists: &mut HashMap<K, Vec<V>>, key: K, value: V, linked: bool) {
-    let list = lists.entry(key).or_default();
-    match (list.binary_search(&value), linked) {
-        (Ok(at) | Err(at), true) => list.insert(at, value),
-        (Ok(at), false) => drop(list.remove(at)),
-        (Err(_), false) => {}
+impl Link {
+    /// Lists stay sorted, so that an edit and its undoing leave no trace in the order of anything.
+    fn apply<K: Hash + Eq, V: Ord>(self, lists: &mut HashMap<K, Vec<V>>, key: K, value: V) {
+        let list = lists.entry(key).or_default();
+        match (self, list.binary_search(&value)) {
+            (Self::Add, Ok(at) | Err(at)) => list.insert(at, value),
+            (Self::Remove, Ok(at)) => {
+                list.remove(at);
+            }
+            (Self::Remove, Err(_)) => {}
+        }
     }
+}
+
+/// Takes out of a journal the entities that are again what they were.
+fn drop_unchanged<K: Ord, V: PartialEq>(
+    journal: &mut BTreeMap<K, Option<V>>,
+    table: &BTreeMap<K, V>,
+) {
+    journal.retain(|id, old| old.as_ref() != table.get(id));
 }

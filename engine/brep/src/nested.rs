@@ -4,10 +4,11 @@ use std::cell::Cell;
 
 use serde::{Deserialize, Deserializer, de::Error};
 
-/// The kernel merges an offset of an offset, and each level here takes six times as long to evaluate.
+/// The kernel merges an offset of an offset, so real files stay below this. Each level takes six
+/// times as long to evaluate.
 const MAX_DEPTH: usize = 4;
 
-pub(super) fn bounded<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
+pub(crate) fn bounded<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
     from: D,
 ) -> Result<T, D::Error> {
     thread_local!(static DEPTH: Cell<usize> = const { Cell::new(0) });

@@ -1,61 +1,77 @@
-//! Copies of faces: as they are, or laid on a surface that runs beside their own.
+//! Moving a face onto a surface that runs beside its own.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
 
-use super::tolerance::{PARALLEL, RESOLUTION, Tolerances};
-use super::*;
+use crate::body::{Coedge, Edge, Face, FaceId, Vertex};
+use crate::curve::Curve;
+use crate::fit::follow;
+use crate::graph::Graph;
+use crate::math::spaced;
+use crate::surface::{Frame, Surface};
+use crate::tolerance::{PARALLEL, RESOLUTION, Tolerances};
+
+/// Between planes at less than this angle, a curve is shifted instead of fitted again. Over 100 mm
+/// the shifted curve then leaves its plane by at most [`RESOLUTION`].
+const EXACTLY_PARALLEL: f64 = PARALLEL * 1e-4;
+/// The gap between an edge and its face is measured over this many steps.
+const GAP_STEPS: usize = 44;
+/// A tolerance is this multiple of the measured gap, since the widest gap may lie between samples.
+const GAP_MARGIN: f64 = 1.5;
 
 impl Face {
     /// The same face, moved outwards. Its parameters keep their meaning. `near` is any place on it.
+    ///
+    /// There is none if a radius would shrink to nothing.
     pub fn offset(&self, distance: f64, near: DVec2) -> Option<Self> {
-        let (from, step) = (self.surface.point(near), self.normal(near) * distance);
-
-        let sound = |radius: f64| Some(radius).filter(|&radius| radius > RESOLUTION);
+        if distance.abs() < RESOLUTION {
+            return Some(self.clone());
+        }
+        // Following one point tells whether a radius grows or shrinks, whichever way the face
+        // looks.
+        let point = self.surface.point(near);
+        let step = self.normal(near) * distance;
         let surface = match *self.surface {
-            _ if distance.abs() < RESOLUTION => return Some(self.clone()),
             Surface::Plane(frame) => Surface::Plane(Frame {
                 origin: frame.origin + step,
                 ..frame
             }),
             Surface::Cylinder { frame, radius } => {
-                let outwards = (from - frame.origin)
+                let outwards = (point - frame.origin)
                     .reject_from(frame.z)
                     .normalize_or_zero();
-                Surface::Cylinder {
-                    frame,
-                    radius: sound(radius + step.dot(outwards))?,
-                }
+                let radius = valid_radius(radius + step.dot(outwards))?;
+                Surface::Cylinder { frame, radius }
             }
-            Surface::Sphere { frame, radius } => Surface::Sphere {
-                frame,
-                radius: sound(radius + step.dot(from - frame.origin) / radius)?,
-            },
+            Surface::Sphere { frame, radius } => {
+                let radius = valid_radius(radius + step.dot(point - frame.origin) / radius)?;
+                Surface::Sphere { frame, radius }
+            }
             Surface::Torus {
                 frame,
                 major,
                 minor,
             } => {
-                let centre =
-                    frame.origin + (frame.x * near.x.cos() + frame.y * near.x.sin()) * major;
+                let outwards = frame.x * near.x.cos() + frame.y * near.x.sin();
+                let tube_centre = frame.origin + outwards * major;
+                let minor = valid_radius(minor + step.dot(point - tube_centre) / minor)?;
                 Surface::Torus {
                     frame,
                     major,
-                    minor: sound(minor + step.dot(from - centre) / minor)?,
+                    minor,
                 }
             }
             Surface::Cone { frame, angle, .. } => {
-                let local = frame.local(from + step);
-                let start = DVec2::new(local.truncate().length(), local.z)
-                    - near.y * DVec2::new(angle.sin(), angle.cos());
+                // Go back along the new cone from the moved point to where v is zero.
+                let moved = frame.local(point + step);
+                let radius = moved.truncate().length() - near.y * angle.sin();
+                let height = moved.z - near.y * angle.cos();
+                let origin = frame.origin + frame.z * height;
                 Surface::Cone {
-                    frame: Frame {
-                        origin: frame.origin + frame.z * start.y,
-                        ..frame
-                    },
-                    radius: sound(start.x)?,
+                    frame: Frame { origin, ..frame },
+                    radius: valid_radius(radius)?,
                     angle,
                 }
             }
@@ -71,88 +87,44 @@ impl Face {
     }
 }
 
-impl Graph {
-    /// Copies faces of another body with their edges, and returns their ids here. They are in no shell.
-    pub fn add_copies(
-        &mut self,
-        source: &Body,
-        faces: &BTreeMap<FaceId, Vec<LoopId>>,
-    ) -> Vec<FaceId> {
-        let (mut vertices, mut edges, mut copies) = (BTreeMap::new(), BTreeMap::new(), Vec::new());
-        for (&face, rings) in faces {
-            let face = self.add_face(Face {
-                shell: None,
-                ..source[face].clone()
-            });
-            for &ring in rings {
-                let copy = |coedge: &Coedge| {
-                    let edge = *edges.entry(coedge.edge).or_insert_with(|| {
-                        let edge = &source[coedge.edge];
-                        let [start, end] = [edge.start, edge.end].map(|id| {
-                            *vertices
-                                .entry(id)
-                                .or_insert_with(|| self.add_vertex(source[id].clone()))
-                        });
-                        self.add_edge(Edge {
-                            start,
-                            end,
-                            ..edge.clone()
-                        })
-                    });
-                    Coedge {
-                        edge,
-                        ..coedge.clone()
-                    }
-                };
-                let coedges = source[ring].coedges.iter().map(copy).collect();
-                self.add_loop(Loop {
-                    face,
-                    outer: source[ring].outer,
-                    coedges,
-                });
-            }
-            copies.push(face);
-        }
-        copies
-    }
+fn valid_radius(radius: f64) -> Option<f64> {
+    (radius > RESOLUTION).then_some(radius)
+}
 
+impl Graph {
     /// Moves a face that shares no edge onto `target`: a plane, or an offset of its own surface.
     pub fn lay_on(&mut self, face: FaceId, target: Face, tolerances: Tolerances) {
-        let (from, to) = (self[face].clone(), target.surface.clone());
+        let from = self[face].surface.clone();
+        let to = target.surface.clone();
+        // A seam has two coedges, but must move only once.
         let coedges: BTreeMap<_, _> = self
             .coedges(face)
             .map(|coedge| (coedge.edge, coedge.clone()))
             .collect();
+        // Vertices move last, since an edge without a curve takes its place from them.
         let mut corners = BTreeMap::new();
         for (id, coedge) in coedges {
             let edge = self[id].clone();
-            let moved = |t: f64| match *to {
-                Surface::Plane(_) => to.foot(self.point_on(id, t), None).1,
-                _ => to.point(self.uv_on(&coedge, &from.surface, t)),
+            let moved = |t: f64| self.point_laid_on(&coedge, t, &from, &to);
+            let [start, end] = edge.range.map(moved);
+            corners.insert(edge.start, start);
+            corners.insert(edge.end, end);
+            let Some(old_curve) = edge.curve.as_deref() else {
+                continue;
             };
-            corners.extend([
-                (edge.start, moved(edge.range[0])),
-                (edge.end, moved(edge.range[1])),
-            ]);
-            let (curve, range) = match (edge.curve.as_deref(), &*from.surface, &*to) {
-                (None, ..) => continue,
-                (Some(curve), Surface::Plane(a), Surface::Plane(b))
-                    if a.z.cross(b.z).length() < PARALLEL * 1e-4 =>
-                {
-                    (
-                        curve.shifted(moved(edge.range[0]) - curve.point(edge.range[0])),
-                        edge.range,
-                    )
-                }
-                (Some(Curve::Line { .. }), _, Surface::Plane(_)) => {
-                    Curve::segment(edge.range.map(moved))
-                }
-                _ => (follow(moved, edge.range, tolerances), edge.range),
+            let (curve, range) = if are_parallel_planes(&from, &to) {
+                let shift = start - old_curve.point(edge.range[0]);
+                (old_curve.shifted(shift), edge.range)
+            } else if matches!(old_curve, Curve::Line { .. }) && to.is_plane() {
+                Curve::segment([start, end])
+            } else {
+                (follow(moved, edge.range, tolerances), edge.range)
             };
+            let curve = Some(Arc::new(curve));
             self.put_edge(
                 id,
                 Some(Edge {
-                    curve: Some(Arc::new(curve)),
+                    curve,
                     range,
                     ..edge
                 }),
@@ -161,100 +133,57 @@ impl Graph {
         for (id, point) in corners {
             self.put_vertex(id, Some(Vertex { point, ..self[id] }));
         }
-        self.put_face(
-            face,
-            Some(Face {
-                shell: None,
-                ..target
-            }),
-        );
+        let laid = Face {
+            shell: None,
+            ..target
+        };
+        self.put_face(face, Some(laid));
         self.cover_gaps(face);
+    }
+
+    /// Where a point of a coedge goes: straight onto a plane, or else to the same parameters.
+    fn point_laid_on(&self, coedge: &Coedge, t: f64, from: &Surface, to: &Surface) -> DVec3 {
+        let uv = if to.is_plane() {
+            to.project(self.point_on(coedge.edge, t), None)
+        } else {
+            self.uv_on(coedge, from, t)
+        };
+        to.point(uv)
     }
 
     /// Raises the tolerances of a face's edges and vertices to the gaps that they really have.
     pub fn cover_gaps(&mut self, face: FaceId) {
-        const MARGIN: f64 = 1.5;
         let surface = self[face].surface.clone();
-        for coedge in self.coedges(face).cloned().collect::<Vec<_>>() {
+        let coedges: Vec<_> = self.coedges(face).cloned().collect();
+        for coedge in coedges {
             let edge = self[coedge.edge].clone();
-            let gap = |point: DVec3, t: f64| {
-                point
-                    .distance(surface.point(self.uv_on(&coedge, &surface, t)))
-                    .max(point.distance(self.point_on(coedge.edge, t)))
-            };
-            let along = spaced(edge.range, 44)
-                .map(|t| gap(self.point_on(coedge.edge, t), t))
+            let widest_gap = spaced(edge.range, GAP_STEPS)
+                .map(|t| self.gap_to_coedge(self.point_on(coedge.edge, t), &coedge, &surface, t))
                 .fold(0.0, f64::max);
-            let tolerance = edge.tolerance.max(MARGIN * along);
-            let ends = [(edge.start, edge.range[0]), (edge.end, edge.range[1])]
-                .map(|(id, t)| (id, MARGIN * gap(self[id].point, t)));
-            for (id, gap) in ends {
-                self.put_vertex(
-                    id,
-                    Some(Vertex {
-                        tolerance: self[id].tolerance.max(gap).max(tolerance),
-                        ..self[id]
-                    }),
-                );
+            let tolerance = edge.tolerance.max(GAP_MARGIN * widest_gap);
+            for (id, t) in [edge.start, edge.end].into_iter().zip(edge.range) {
+                let mut vertex = self[id].clone();
+                let gap = self.gap_to_coedge(vertex.point, &coedge, &surface, t);
+                // A vertex is never tighter than its edges.
+                vertex.tolerance = vertex.tolerance.max(GAP_MARGIN * gap).max(tolerance);
+                self.put_vertex(id, Some(vertex));
             }
             self.put_edge(coedge.edge, Some(Edge { tolerance, ..edge }));
         }
     }
 
-    /// Turns a face inside out.
-    pub fn reverse_face(&mut self, face: FaceId) {
-        for ring in self.loops_of(face).to_vec() {
-            let coedges = self[ring]
-                .coedges
-                .iter()
-                .rev()
-                .map(|c| Coedge {
-                    forward: !c.forward,
-                    ..c.clone()
-                })
-                .collect();
-            self.put_loop(
-                ring,
-                Some(Loop {
-                    coedges,
-                    ..self[ring]
-                }),
-            );
-        }
-        self.put_face(
-            face,
-            Some(Face {
-                reversed: !self[face].reversed,
-                ..self[face].clone()
-            }),
-        );
+    /// The distance from a point to the farther of a coedge's places at `t`: on its face or its
+    /// edge.
+    fn gap_to_coedge(&self, point: DVec3, coedge: &Coedge, surface: &Surface, t: f64) -> f64 {
+        let on_face = surface.point(self.uv_on(coedge, surface, t));
+        let on_edge = self.point_on(coedge.edge, t);
+        point.distance(on_face).max(point.distance(on_edge))
     }
+}
 
-    /// Some faces with all their loops.
-    pub fn with_loops(
-        &self,
-        faces: impl IntoIterator<Item = FaceId>,
-    ) -> BTreeMap<FaceId, Vec<LoopId>> {
-        faces
-            .into_iter()
-            .map(|face| (face, self.loops_of(face).to_vec()))
-            .collect()
-    }
-
-    /// An edge of its own, with new vertices.
-    pub fn add_loose_edge(&mut self, curve: Curve, range: [f64; 2]) -> EdgeId {
-        let [start, end] = range.map(|t| {
-            self.add_vertex(Vertex {
-                point: curve.point(t),
-                tolerance: RESOLUTION,
-            })
-        });
-        self.add_edge(Edge {
-            curve: Some(Arc::new(curve)),
-            range,
-            start,
-            end,
-            tolerance: RESOLUTION,
-        })
+fn are_parallel_planes(a: &Surface, b: &Surface) -> bool {
+    match (a, b) {
+        (Surface::Plane(a), Surface::Plane(b)) => a.z.cross(b.z).length() < EXACTLY_PARALLEL,
+        _ => false,
     }
 }

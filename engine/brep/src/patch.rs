@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Body, Edge, EdgeId, Face, FaceId, Loop, LoopId, Shell, ShellId, Vertex, VertexId};
+use crate::body::{
+    Body, Edge, EdgeId, Face, FaceId, Loop, LoopId, Shell, ShellId, Vertex, VertexId,
+};
 
 /// What each listed entity is once the patch is applied. `None` deletes it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -38,13 +40,18 @@ impl Patch {
     }
 }
 
+/// Writes edits into a table, and returns what they replaced.
 fn exchange<K: Ord + Copy, V>(
     edits: BTreeMap<K, Option<V>>,
     table: &mut BTreeMap<K, V>,
 ) -> BTreeMap<K, Option<V>> {
-    let swap = |(id, value)| match value {
-        Some(value) => (id, table.insert(id, value)),
-        None => (id, table.remove(&id)),
-    };
-    edits.into_iter().map(swap).collect()
+    let mut undo = BTreeMap::new();
+    for (id, entity) in edits {
+        let old = match entity {
+            Some(entity) => table.insert(id, entity),
+            None => table.remove(&id),
+        };
+        undo.insert(id, old);
+    }
+    undo
 }

@@ -3,8 +3,15 @@
 use glam::{DQuat, DVec2, DVec3};
 use serde::{Deserialize, Serialize};
 
-use super::curve::NUDGE;
-use super::{Curve, SplineSurface};
+use crate::curve::{Curve, DERIVATIVE_STEP};
+use crate::math::mean;
+use crate::spline::SplineSurface;
+
+/// A point is a pole if the cross product of its derivatives is at most this share of their squared
+/// lengths. The direction of so short a product is not to be trusted.
+const POLE_SHARE: f64 = 1e-9;
+/// The normal at a pole is taken this share of the way towards a regular part of the surface.
+const STEP_OFF_POLE: f64 = 1e-4;
 
 /// Unit axes at right angles. They may be left-handed.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -21,18 +28,25 @@ impl Frame {
         DVec3::new(offset.dot(self.x), offset.dot(self.y), offset.dot(self.z))
     }
 
-    /// A profile point (radius, height) with its slope, turned about z.
-    fn turned(&self, angle: f64, at: (f64, f64), slope: (f64, f64)) -> [DVec3; 3] {
+    /// The jet of a surface of revolution about z. `at` is the radius and height of a point of its
+    /// profile, and `slope` is their derivative in v.
+    fn revolved_jet(&self, angle: f64, at: DVec2, slope: DVec2) -> [DVec3; 3] {
         let (sin, cos) = angle.sin_cos();
-        let (out, around) = (self.x * cos + self.y * sin, self.y * cos - self.x * sin);
-        [
-            self.origin + out * at.0 + self.z * at.1,
-            around * at.0,
-            out * slope.0 + self.z * slope.1,
-        ]
+        let outwards = self.x * cos + self.y * sin;
+        let around = self.y * cos - self.x * sin;
+        let point = self.origin + outwards * at.x + self.z * at.y;
+        [point, around * at.x, outwards * slope.x + self.z * slope.y]
+    }
+
+    fn torus_jet(&self, major: f64, minor: f64, uv: DVec2) -> [DVec3; 3] {
+        let (sin, cos) = uv.y.sin_cos();
+        let at = DVec2::new(major + minor * cos, minor * sin);
+        let slope = DVec2::new(-minor * sin, minor * cos);
+        self.revolved_jet(uv.x, at, slope)
     }
 }
 
+/// An unbounded surface. On those that have an axis, u is the angle about it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Surface {
     Plane(Frame),
@@ -66,7 +80,7 @@ pub enum Surface {
     },
     Offset {
         distance: f64,
-        #[serde(deserialize_with = "super::nested::bounded")]
+        #[serde(deserialize_with = "crate::nested::bounded")]
         basis: Box<Surface>,
     },
 }
@@ -79,31 +93,26 @@ impl Surface {
     /// The point and its derivatives in u and v.
     pub fn jet(&self, uv: DVec2) -> [DVec3; 3] {
         let DVec2 { x: u, y: v } = uv;
-        let tube = |frame: &Frame, major: f64, minor: f64| {
-            let (sin, cos) = v.sin_cos();
-            frame.turned(
-                u,
-                (major + minor * cos, minor * sin),
-                (-minor * sin, minor * cos),
-            )
-        };
         match self {
             Self::Plane(frame) => [frame.origin + frame.x * u + frame.y * v, frame.x, frame.y],
-            Self::Cylinder { frame, radius } => frame.turned(u, (*radius, v), (0.0, 1.0)),
+            Self::Cylinder { frame, radius } => {
+                frame.revolved_jet(u, DVec2::new(*radius, v), DVec2::Y)
+            }
             Self::Cone {
                 frame,
                 radius,
                 angle,
             } => {
                 let (sin, cos) = angle.sin_cos();
-                frame.turned(u, (radius + v * sin, v * cos), (sin, cos))
+                let at = DVec2::new(radius + v * sin, v * cos);
+                frame.revolved_jet(u, at, DVec2::new(sin, cos))
             }
-            Self::Sphere { frame, radius } => tube(frame, 0.0, *radius),
+            Self::Sphere { frame, radius } => frame.torus_jet(0.0, *radius, uv),
             Self::Torus {
                 frame,
                 major,
                 minor,
-            } => tube(frame, *major, *minor),
+            } => frame.torus_jet(*major, *minor, uv),
             Self::Spline(spline) => spline.jet(uv),
             Self::Extrusion { direction, profile } => {
                 let (point, tangent) = profile.jet(u);
@@ -114,36 +123,48 @@ impl Surface {
                 axis,
                 profile,
             } => {
-                let (turn, (point, tangent)) = (DQuat::from_axis_angle(*axis, u), profile.jet(v));
+                let turn = DQuat::from_axis_angle(*axis, u);
+                let (point, tangent) = profile.jet(v);
                 let arm = turn * (point - origin);
                 [origin + arm, axis.cross(arm), turn * tangent]
             }
             Self::Offset { distance, basis } => {
-                let at = |uv| basis.point(uv) + basis.normal(uv) * *distance;
-                let slope =
-                    |step: DVec2| (at(uv + step * NUDGE) - at(uv - step * NUDGE)) / (2.0 * NUDGE);
-                [at(uv), slope(DVec2::X), slope(DVec2::Y)]
+                // The exact derivatives would need the second derivatives of the basis.
+                let [du, dv] = [DVec2::X, DVec2::Y].map(|axis| {
+                    let before = basis.offset_point(uv - axis * DERIVATIVE_STEP, *distance);
+                    let after = basis.offset_point(uv + axis * DERIVATIVE_STEP, *distance);
+                    (after - before) / (2.0 * DERIVATIVE_STEP)
+                });
+                [basis.offset_point(uv, *distance), du, dv]
             }
         }
     }
 
+    fn offset_point(&self, uv: DVec2, distance: f64) -> DVec3 {
+        self.point(uv) + self.normal(uv) * distance
+    }
+
     /// The unit normal. At a pole or an apex it is that of a point close by.
     pub fn normal(&self, uv: DVec2) -> DVec3 {
-        const POLE: f64 = 1e-9;
-        let regular = |uv| {
-            let [_, du, dv] = self.jet(uv);
-            let normal = du.cross(dv);
-            (normal.length() > POLE * (du.length_squared() + dv.length_squared()))
-                .then(|| normal.normalize())
-        };
-        let inwards = || match self {
+        if let Some(normal) = self.regular_normal(uv) {
+            return normal;
+        }
+        let inwards = match self {
             Self::Spline(spline) => DVec2::new(mean(spline.u.range()), mean(spline.v.range())) - uv,
+            // This is the way in which the cone widens.
             Self::Cone { angle, .. } => DVec2::Y * angle.signum(),
             _ => -uv,
         };
-        regular(uv)
-            .or_else(|| regular(uv + inwards() * 1e-4))
+        self.regular_normal(uv + inwards * STEP_OFF_POLE)
             .unwrap_or(DVec3::Z)
+    }
+
+    /// The unit normal, except at a pole.
+    fn regular_normal(&self, uv: DVec2) -> Option<DVec3> {
+        let [_, du, dv] = self.jet(uv);
+        let normal = du.cross(dv);
+        let is_regular = normal.length() > POLE_SHARE * (du.length_squared() + dv.length_squared());
+        is_regular.then(|| normal.normalize())
     }
 
     /// The axis of a surface of revolution: a point on it and its direction.
@@ -182,8 +203,4 @@ impl Surface {
             _ => true,
         }
     }
-}
-
-pub fn mean(range: [f64; 2]) -> f64 {
-    range[0].midpoint(range[1])
 }

@@ -6,8 +6,18 @@ use std::rc::Rc;
 
 use rayon::prelude::*;
 
-use super::{Chart, FaceMesh, Polyline, Quality};
-use crate::{Body, EdgeId, FaceId, Graph, LoopId, Patch, Surface};
+use crate::body::{Body, EdgeId, FaceId, LoopId};
+use crate::facets::chart::Chart;
+use crate::facets::divide::{Polyline, Quality};
+use crate::facets::triangulate::FaceMesh;
+use crate::graph::Graph;
+use crate::patch::Patch;
+use crate::surface::Surface;
+
+// A face with b points in l loops, and i points inside, has b + 2l + 2i - 4 triangles.
+const TRIANGLES_PER_LOOP: i64 = 2;
+const TRIANGLES_PER_INNER_POINT: i64 = 2;
+const TRIANGLES_PER_FACE: i64 = -4;
 
 pub struct BodyMesh {
     pub faces: BTreeMap<FaceId, FaceMesh>,
@@ -22,17 +32,15 @@ impl BodyMesh {
             .keys()
             .map(|&id| (id, Polyline::of(body, id, quality)))
             .collect();
-        let mesh = |(face, loops): (FaceId, Vec<LoopId>)| {
-            (
-                face,
-                FaceMesh::new(
-                    &body[face],
-                    &Chart::new(body, face, &loops, |edge| &lines[&edge]),
-                    quality,
-                ),
-            )
-        };
-        let faces = body.loops_by_face().into_par_iter().map(mesh).collect();
+        let faces = body
+            .loops_by_face()
+            .into_par_iter()
+            .map(|(face, loops)| {
+                let chart = Chart::new(body, face, &loops, |edge| &lines[&edge]);
+                (face, FaceMesh::new(&body[face], &chart, quality))
+            })
+            .collect();
+        // The polylines that no loop uses are the wires.
         for coedge in body.loops.values().flat_map(|ring| &ring.coedges) {
             lines.remove(&coedge.edge);
         }
@@ -72,19 +80,12 @@ impl Facets {
     }
 
     pub fn mesh(&self, graph: &Graph, face: FaceId) -> Rc<FaceMesh> {
-        let make = || {
-            FaceMesh::new(
-                &graph[face],
-                &self.chart(graph, face, graph.loops_of(face)),
-                self.quality,
-            )
-            .into()
-        };
-        self.meshes
-            .borrow_mut()
-            .entry(face)
-            .or_insert_with(make)
-            .clone()
+        let mut meshes = self.meshes.borrow_mut();
+        let mesh = meshes.entry(face).or_insert_with(|| {
+            let chart = self.chart(graph, face, graph.loops_of(face));
+            Rc::new(FaceMesh::new(&graph[face], &chart, self.quality))
+        });
+        Rc::clone(mesh)
     }
 
     /// Drops what an edit has made stale. `undo` is the patch that would take the edit back.
@@ -99,53 +100,53 @@ impl Facets {
 
     /// The loops that an edit has changed, made or deleted, or whose edges it has changed.
     pub fn touched_loops(graph: &Graph, undo: &Patch) -> BTreeSet<LoopId> {
-        undo.edges
-            .keys()
-            .flat_map(|&edge| graph.uses(edge))
-            .chain(undo.loops.keys())
-            .copied()
-            .collect()
+        let mut loops: BTreeSet<_> = undo.loops.keys().copied().collect();
+        for &edge in undo.edges.keys() {
+            loops.extend(graph.uses(edge));
+        }
+        loops
     }
 
+    /// The faces that an edit has changed, or that own a touched loop before or after it.
     pub fn touched_faces(graph: &Graph, undo: &Patch) -> BTreeSet<FaceId> {
-        let loops = Self::touched_loops(graph, undo);
-        let versions = loops
-            .iter()
-            .filter_map(|id| graph.loops.get(id))
-            .chain(undo.loops.values().flatten());
-        versions
-            .map(|ring| ring.face)
-            .chain(undo.faces.keys().copied())
-            .collect()
+        let mut faces: BTreeSet<_> = undo.faces.keys().copied().collect();
+        for id in Self::touched_loops(graph, undo) {
+            faces.extend(graph.loops.get(&id).map(|ring| ring.face));
+        }
+        for old_loop in undo.loops.values().flatten() {
+            faces.insert(old_loop.face);
+        }
+        faces
     }
 
     /// By Euler's formula a face's triangles are a sum over its loops plus a term of its own, so
     /// the effect of a removal is counted without meshing its neighbours again.
     pub fn loop_term(&self, body: &Body, ring: LoopId) -> i64 {
-        let edges = body[ring]
-            .coedges
-            .iter()
-            .map(|c| c.edge)
-            .filter(|&edge| body[edge].curve.is_some());
-        edges
-            .map(|edge| self.polyline(body, edge).points.len() as i64 - 1)
-            .sum::<i64>()
-            + 2
+        let mut triangles = TRIANGLES_PER_LOOP;
+        for coedge in &body[ring].coedges {
+            // The triangles along an edge at a pole have no area, and are dropped.
+            if body[coedge.edge].curve.is_some() {
+                triangles += self.polyline(body, coedge.edge).points.len() as i64 - 1;
+            }
+        }
+        triangles
     }
 
     /// See [`Self::loop_term`].
     pub fn face_term(&self, graph: &Graph, face: FaceId) -> i64 {
         let surface = &*graph[face].surface;
+        // A surface that is straight in one direction gets no inner points.
         if matches!(
             surface,
             Surface::Plane(_) | Surface::Cylinder { .. } | Surface::Cone { .. }
         ) {
-            return -4;
+            return TRIANGLES_PER_FACE;
         }
         let chart = self.chart(graph, face, graph.loops_of(face));
-        2 * chart
-            .grid(surface, self.quality)
-            .map_or(0, |grid| chart.interior(&grid).len() as i64)
-            - 4
+        let inner_points = match chart.grid(surface, self.quality) {
+            Some(grid) => chart.interior(&grid).len() as i64,
+            None => 0,
+        };
+        TRIANGLES_PER_INNER_POINT * inner_points + TRIANGLES_PER_FACE
     }
 }

@@ -14,21 +14,26 @@ impl RTreeObject for Triangle {
 
 impl PointDistance for Triangle {
     fn distance_2(&self, point: &[f64; 3]) -> f64 {
-        let (point, [a, b, c]) = (DVec3::from(*point), self.0);
-        let (normal, sides) = ((b - a).cross(c - a), [(a, b), (b, c), (c, a)]);
-        if sides
+        let point = DVec3::from(*point);
+        let [a, b, c] = self.0;
+        let normal = (b - a).cross(c - a);
+        let sides = [[a, b], [b, c], [c, a]];
+        // Over the triangle the nearest point is in its plane, and elsewhere it is on a side.
+        let is_over_triangle = sides
             .iter()
-            .all(|&(from, to)| (to - from).cross(point - from).dot(normal) > 0.0)
-        {
+            .all(|&[from, to]| (to - from).cross(point - from).dot(normal) > 0.0);
+        if is_over_triangle {
             return (point - a).dot(normal).powi(2) / normal.length_squared();
         }
-        let to_side = |(from, to): (DVec3, DVec3)| {
-            let share =
-                (point - from).dot(to - from) / from.distance_squared(to).max(f64::MIN_POSITIVE);
-            point.distance_squared(from.lerp(to, share.clamp(0.0, 1.0)))
-        };
-        sides.map(to_side).into_iter().fold(f64::INFINITY, f64::min)
+        let to_sides = sides.map(|side| distance_squared_to_side(point, side));
+        to_sides.into_iter().fold(f64::INFINITY, f64::min)
     }
+}
+
+fn distance_squared_to_side(point: DVec3, [from, to]: [DVec3; 2]) -> f64 {
+    let length_squared = from.distance_squared(to).max(f64::MIN_POSITIVE);
+    let share = (point - from).dot(to - from) / length_squared;
+    point.distance_squared(from.lerp(to, share.clamp(0.0, 1.0)))
 }
 
 pub struct Nearest(RTree<Triangle>);
@@ -41,10 +46,13 @@ impl Nearest {
 
     /// Zero where there is nothing to measure to.
     pub fn distance(&self, point: DVec3) -> f64 {
-        let nearest = point
-            .is_finite()
-            .then(|| self.0.nearest_neighbor(&point.into()))
-            .flatten();
-        nearest.map_or(0.0, |triangle| triangle.distance_2(&point.into()).sqrt())
+        if !point.is_finite() {
+            return 0.0;
+        }
+        let point = point.to_array();
+        match self.0.nearest_neighbor(&point) {
+            Some(triangle) => triangle.distance_2(&point).sqrt(),
+            None => 0.0,
+        }
     }
 }

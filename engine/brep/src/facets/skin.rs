@@ -3,22 +3,36 @@
 use std::collections::BTreeSet;
 
 use glam::{DVec2, DVec3};
-use rstar::primitives::GeomWithData;
-use rstar::{AABB, PointDistance, RTree, SelectionFunction};
+use rstar::{PointDistance, RTree};
 
-use super::nearest::Triangle;
-use super::{Facets, Quality};
-use crate::{EVEN_STEP, FaceId, Graph};
+use crate::body::FaceId;
+use crate::facets::divide::Quality;
+use crate::facets::mesh::Facets;
+use crate::facets::nearest::Triangle;
+use crate::facets::ray::{FaceTriangle, Hit, Ray, Source};
+use crate::graph::Graph;
+use crate::math::EVEN_STEP;
 
 /// Chords must stay clear of each other across a wall that is a thousandth of its part.
 const FINER: f64 = 8.0;
-
-type Tile = GeomWithData<Triangle, (FaceId, DVec2)>;
+/// A direction that no designer uses, so that a ray is unlikely to run along a face or an edge.
+const ASKEW: DVec3 = DVec3::new(0.41, 0.57, 0.71);
+/// A face's mesh is taken to lie within this many chord errors of its surface.
+const STRAY_CHORDS: f64 = 3.0;
+/// The mesh of a twisted free-form face strays much farther. This many chord errors are 2% of the
+/// part's diagonal.
+const TWISTED_STRAY_CHORDS: f64 = 80.0;
+/// The sequence of samples starts here, since zero would be a corner of the first triangle.
+const SAMPLE_START: f64 = 0.3;
+/// Samples keep this share of a triangle away from each of its sides.
+const SAMPLE_INSET: f64 = 0.02;
+/// What the insets from three sides leave of a triangle.
+const SAMPLE_SCALE: f64 = 0.94;
 
 pub struct Skin<'a> {
     pub graph: &'a Graph,
     pub facets: Facets,
-    tiles: RTree<Tile>,
+    triangles: RTree<FaceTriangle>,
 }
 
 /// A point on a face's exact surface, with the outward normal there.
@@ -30,75 +44,25 @@ pub struct Spot {
     pub normal: DVec3,
 }
 
-/// Where a ray passes through the mesh.
-#[derive(Clone, Copy)]
-pub struct Hit {
-    pub distance: f64,
-    /// Whether it passes from the inside out.
-    pub leaves: bool,
-    pub face: FaceId,
-    /// Parameters close by.
-    pub uv: DVec2,
-}
-
-pub struct Ray {
-    pub origin: DVec3,
-    pub direction: DVec3,
-    pub range: [f64; 2],
-}
-
-impl SelectionFunction<Tile> for &Ray {
-    fn should_unpack_parent(&self, bounds: &AABB<[f64; 3]>) -> bool {
-        self.crosses(bounds)
-    }
-}
-
-impl Ray {
-    pub fn crosses(&self, bounds: &AABB<[f64; 3]>) -> bool {
-        let [a, b] = [(bounds.lower(), -1e-9), (bounds.upper(), 1e-9)]
-            .map(|(corner, margin)| (DVec3::from(corner) + margin - self.origin) / self.direction);
-        a.min(b).max_element().max(self.range[0]) <= a.max(b).min_element().min(self.range[1])
-    }
-
-    fn hit(&self, tile: &Tile) -> Option<Hit> {
-        let [a, b, c] = tile.geom().0.map(|corner| corner - self.origin);
-        let sides = [a.cross(b), b.cross(c), c.cross(a)].map(|side| side.dot(self.direction));
-        let facing: f64 = sides.iter().sum();
-        let distance = a.dot(b.cross(c)) / facing;
-        let within = sides.iter().all(|side| side / facing > -1e-9)
-            && (self.range[0]..=self.range[1]).contains(&distance);
-        within.then_some(Hit {
-            distance,
-            leaves: facing > 0.0,
-            face: tile.data.0,
-            uv: tile.data.1,
-        })
-    }
-}
-
 impl<'a> Skin<'a> {
     pub fn new(graph: &'a Graph, faces: impl IntoIterator<Item = FaceId>, part: Quality) -> Self {
-        let (facets, mut tiles) = (
-            Facets::new(Quality {
-                diagonal: part.diagonal / FINER,
-            }),
-            Vec::new(),
-        );
+        let facets = Facets::new(Quality {
+            diagonal: part.diagonal / FINER,
+        });
+        let mut triangles = Vec::new();
         for face in faces {
             let mesh = facets.mesh(graph, face);
-            let tile = |(corners, [first, ..]): ([DVec3; 3], &[u32; 3])| {
-                Tile::new(Triangle(corners), (face, mesh.uvs[*first as usize]))
-            };
-            let finite = mesh
-                .corners()
-                .zip(&mesh.triangles)
-                .filter(|(corners, _)| corners.iter().all(|c| c.is_finite()));
-            tiles.extend(finite.map(tile));
+            for (corners, &[first, ..]) in mesh.corners().zip(&mesh.triangles) {
+                if corners.iter().all(|corner| corner.is_finite()) {
+                    let uv = mesh.uvs[first as usize];
+                    triangles.push(FaceTriangle::new(Triangle(corners), Source { face, uv }));
+                }
+            }
         }
         Self {
             graph,
             facets,
-            tiles: RTree::bulk_load(tiles),
+            triangles: RTree::bulk_load(triangles),
         }
     }
 
@@ -127,14 +91,17 @@ impl<'a> Skin<'a> {
     /// Spread evenly by area, and the same on every run.
     pub fn samples(&self, face: FaceId, count: usize) -> Vec<Spot> {
         let mesh = self.facets.mesh(self.graph, face);
-        let (share, mut passed, mut spots) = (mesh.area() / count as f64, 0.0, Vec::new());
+        let area_each = mesh.area() / count as f64;
+        let mut area_passed = 0.0;
+        let mut spots = Vec::new();
         for ([a, b, c], triangle) in mesh.corners().zip(&mesh.triangles) {
-            passed += (b - a).cross(c - a).length() / 2.0;
-            let [a, b, c] = triangle.map(|i| mesh.uvs[i as usize]);
-            while spots.len() < count && (spots.len() as f64 + 0.5) * share < passed {
-                let at = (EVEN_STEP * spots.len() as f64 + 0.3).fract();
-                let at = 0.02 + 0.94 * if at.element_sum() > 1.0 { 1.0 - at } else { at };
-                spots.push(self.spot(face, a + (b - a) * at.x + (c - a) * at.y));
+            area_passed += (b - a).cross(c - a).length() / 2.0;
+            let [uv_a, uv_b, uv_c] = triangle.map(|i| mesh.uvs[i as usize]);
+            // A sample falls in the triangle that holds the middle of its share of the area.
+            while spots.len() < count && (spots.len() as f64 + 0.5) * area_each < area_passed {
+                let at = place_in_triangle(spots.len());
+                let uv = uv_a + (uv_b - uv_a) * at.x + (uv_c - uv_a) * at.y;
+                spots.push(self.spot(face, uv));
             }
         }
         spots
@@ -148,9 +115,9 @@ impl<'a> Skin<'a> {
             range,
         };
         let mut hits: Vec<_> = self
-            .tiles
+            .triangles
             .locate_with_selection_function(&ray)
-            .filter_map(|tile| ray.hit(tile))
+            .filter_map(|triangle| ray.hit(triangle))
             .collect();
         hits.sort_by(|a, b| a.distance.total_cmp(&b.distance));
         hits
@@ -168,65 +135,79 @@ impl<'a> Skin<'a> {
             .sum()
     }
 
-    /// In a direction that no designer uses.
     fn hits_askew(&self, point: DVec3) -> Vec<Hit> {
-        self.hits(
-            point,
-            DVec3::new(0.41, 0.57, 0.71).normalize(),
-            [0.0, f64::MAX],
-        )
+        self.hits(point, ASKEW.normalize(), [0.0, f64::MAX])
     }
 
     pub fn blocks(&self, ray: &Ray) -> bool {
-        self.tiles
+        self.triangles
             .locate_with_selection_function(ray)
-            .any(|tile| ray.hit(tile).is_some())
+            .any(|triangle| ray.hit(triangle).is_some())
     }
 
     /// The nearest spot of each face whose mesh comes within `radius`.
     pub fn feet_near(&self, point: DVec3, radius: f64) -> impl Iterator<Item = Spot> {
         let mut seen = BTreeSet::new();
         let near = self
-            .tiles
+            .triangles
             .locate_within_distance(point.into(), radius * radius);
-        near.filter(move |tile| seen.insert(tile.data.0))
-            .map(move |tile| self.foot(tile.data.0, tile.data.1, point))
+        near.filter(move |triangle| seen.insert(triangle.data.face))
+            .map(move |triangle| self.foot(triangle.data.face, triangle.data.uv, point))
     }
 
     /// Infinite where there is nothing to measure to.
     pub fn distance(&self, point: DVec3) -> f64 {
-        let nearest = point
-            .is_finite()
-            .then(|| self.tiles.nearest_neighbor(&point.into()))
-            .flatten();
-        nearest.map_or(f64::INFINITY, |tile| tile.distance_2(&point.into()).sqrt())
+        if !point.is_finite() {
+            return f64::INFINITY;
+        }
+        let point = point.to_array();
+        match self.triangles.nearest_neighbor(&point) {
+            Some(triangle) => triangle.distance_2(&point).sqrt(),
+            None => f64::INFINITY,
+        }
     }
 
     pub fn faces_near(&self, point: DVec3, radius: f64) -> BTreeSet<FaceId> {
-        self.tiles
+        self.triangles
             .locate_within_distance(point.into(), radius * radius)
-            .map(|tile| tile.data.0)
+            .map(|triangle| triangle.data.face)
             .collect()
     }
 
-    /// A spot on each face whose exact surface passes within `gap` of a point, near or in its outline.
+    /// A spot on each face whose exact surface passes within `gap` of a point, in or near its
+    /// outline.
     pub fn touching(&self, point: DVec3, gap: f64) -> impl Iterator<Item = Spot> {
         let chord = self.facets.quality.chord();
-        // The mesh of a twisted face strays much farther than its chords do, so there the outline decides.
-        let twisted = std::iter::once_with(move || self.faces_near(point, 80.0 * chord)).flatten();
-        let twisted = twisted
-            .filter(|&face| self.graph[face].surface.is_free_form())
-            .filter_map(move |face| {
-                let (surface, chart) = (
-                    &self.graph[face].surface,
-                    self.facets
-                        .chart(self.graph, face, self.graph.loops_of(face)),
-                );
-                let uv = chart.bring_near(surface, surface.project(point, None));
-                chart.contains(uv).then(|| self.spot(face, uv))
-            });
-        self.feet_near(point, gap + 3.0 * chord)
+        let near_mesh = self.feet_near(point, gap + STRAY_CHORDS * chord);
+        // For twisted faces the outline decides instead of the mesh. That costs more, so it is put
+        // off until the caller asks for more spots.
+        let twisted =
+            std::iter::once_with(move || self.faces_near(point, TWISTED_STRAY_CHORDS * chord))
+                .flatten()
+                .filter(|&face| self.graph[face].surface.is_free_form())
+                .filter_map(move |face| self.foot_within_outline(face, point));
+        near_mesh
             .chain(twisted)
             .filter(move |spot| spot.point.distance(point) <= gap)
     }
+
+    fn foot_within_outline(&self, face: FaceId, point: DVec3) -> Option<Spot> {
+        let surface = &self.graph[face].surface;
+        let loops = self.graph.loops_of(face);
+        let chart = self.facets.chart(self.graph, face, loops);
+        let uv = chart.bring_near(surface, surface.project(point, None));
+        chart.contains(uv).then(|| self.spot(face, uv))
+    }
+}
+
+/// The place of a sample in its triangle, as shares of the two sides from the first corner.
+fn place_in_triangle(sample: usize) -> DVec2 {
+    let in_square = (EVEN_STEP * sample as f64 + SAMPLE_START).fract();
+    // The far half of the square is turned onto the near half.
+    let in_triangle = if in_square.element_sum() > 1.0 {
+        1.0 - in_square
+    } else {
+        in_square
+    };
+    SAMPLE_INSET + SAMPLE_SCALE * in_triangle
 }
