@@ -1,15 +1,54 @@
 //! Geometry as the lists of numbers that `kernel/cpp/geometry.cpp` lays out.
-
-use glam::{DVec3, DVec4};
+//!
+//! Each curve or surface is a tag for its kind, followed by its fields. Rust evaluates the fields
+//! of a struct expression in the order in which they are written, so below that order is the
+//! layout.
 
 use brepress_brep::{Basis, Conic, Curve, Frame, SplineCurve, SplineSurface, Surface};
+use glam::{DVec3, DVec4};
+
+use crate::flat::NONE;
+
+/// The tags of the kinds of curve.
+mod curve_tag {
+    pub const LINE: usize = 0;
+    pub const CIRCLE: usize = 1;
+    pub const ELLIPSE: usize = 2;
+    pub const HYPERBOLA: usize = 3;
+    pub const PARABOLA: usize = 4;
+    pub const SPLINE: usize = 5;
+    pub const OFFSET: usize = 6;
+}
+
+/// The tags of the kinds of surface.
+mod surface_tag {
+    pub const PLANE: usize = 0;
+    pub const CYLINDER: usize = 1;
+    pub const CONE: usize = 2;
+    pub const SPHERE: usize = 3;
+    pub const TORUS: usize = 4;
+    pub const SPLINE: usize = 5;
+    pub const EXTRUSION: usize = 6;
+    pub const REVOLUTION: usize = 7;
+    pub const OFFSET: usize = 8;
+}
 
 /// Reads what the bridge wrote, which is always complete.
-pub(super) struct Reader<'a>(pub &'a [f64]);
+pub(super) struct Reader<'a> {
+    rest: &'a [f64],
+}
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    /// Starts at an offset into the numbers. A negative offset stands for no geometry.
+    pub fn at(numbers: &'a [f64], offset: i32) -> Option<Self> {
+        let offset = usize::try_from(offset).ok()?;
+        Some(Self {
+            rest: &numbers[offset..],
+        })
+    }
+
     fn number(&mut self) -> f64 {
-        self.0.split_off_first().copied().unwrap_or_default()
+        self.rest.split_off_first().copied().unwrap_or_default()
     }
 
     fn count(&mut self) -> usize {
@@ -38,12 +77,16 @@ impl Reader<'_> {
     }
 
     fn basis(&mut self) -> Basis {
-        let (degree, periodic, poles) = (self.count(), self.count() != 0, self.count());
+        let degree = self.count();
+        let periodic = self.count() != 0;
+        let poles = self.count();
+        let knot_count = self.count();
+        let knots = (0..knot_count).map(|_| self.number()).collect();
         Basis {
             degree,
             periodic,
             poles,
-            knots: (0..self.count()).map(|_| self.number()).collect(),
+            knots,
         }
     }
 
@@ -55,29 +98,29 @@ impl Reader<'_> {
 
     pub fn curve(&mut self) -> Curve {
         match self.count() {
-            0 => Curve::Line {
+            curve_tag::LINE => Curve::Line {
                 origin: self.xyz(),
                 direction: self.xyz(),
             },
-            1 => Curve::Circle {
+            curve_tag::CIRCLE => Curve::Circle {
                 plane: self.conic(),
                 radius: self.number(),
             },
-            2 => Curve::Ellipse {
+            curve_tag::ELLIPSE => Curve::Ellipse {
                 plane: self.conic(),
                 major: self.number(),
                 minor: self.number(),
             },
-            3 => Curve::Hyperbola {
+            curve_tag::HYPERBOLA => Curve::Hyperbola {
                 plane: self.conic(),
                 major: self.number(),
                 minor: self.number(),
             },
-            4 => Curve::Parabola {
+            curve_tag::PARABOLA => Curve::Parabola {
                 plane: self.conic(),
                 focal: self.number(),
             },
-            5 => {
+            curve_tag::SPLINE => {
                 let basis = self.basis();
                 Curve::Spline(SplineCurve {
                     poles: self.poles(basis.poles),
@@ -94,38 +137,39 @@ impl Reader<'_> {
 
     pub fn surface(&mut self) -> Surface {
         match self.count() {
-            0 => Surface::Plane(self.frame()),
-            1 => Surface::Cylinder {
+            surface_tag::PLANE => Surface::Plane(self.frame()),
+            surface_tag::CYLINDER => Surface::Cylinder {
                 frame: self.frame(),
                 radius: self.number(),
             },
-            2 => Surface::Cone {
+            surface_tag::CONE => Surface::Cone {
                 frame: self.frame(),
                 radius: self.number(),
                 angle: self.number(),
             },
-            3 => Surface::Sphere {
+            surface_tag::SPHERE => Surface::Sphere {
                 frame: self.frame(),
                 radius: self.number(),
             },
-            4 => Surface::Torus {
+            surface_tag::TORUS => Surface::Torus {
                 frame: self.frame(),
                 major: self.number(),
                 minor: self.number(),
             },
-            5 => {
-                let (u, v) = (self.basis(), self.basis());
+            surface_tag::SPLINE => {
+                let u = self.basis();
+                let v = self.basis();
                 Surface::Spline(SplineSurface {
                     poles: self.poles(u.poles * v.poles),
                     u,
                     v,
                 })
             }
-            6 => Surface::Extrusion {
+            surface_tag::EXTRUSION => Surface::Extrusion {
                 direction: self.xyz(),
                 profile: self.curve(),
             },
-            7 => Surface::Revolution {
+            surface_tag::REVOLUTION => Surface::Revolution {
                 origin: self.xyz(),
                 axis: self.xyz(),
                 profile: self.curve(),
@@ -139,94 +183,112 @@ impl Reader<'_> {
 }
 
 #[derive(Default)]
-pub(super) struct Writer(pub Vec<f64>);
+pub(super) struct Writer {
+    pub numbers: Vec<f64>,
+}
 
 impl Writer {
-    /// Returns the curve's offset, or -1 for none.
+    /// Returns the curve's offset, or [`NONE`].
     pub fn add_curve(&mut self, curve: Option<&Curve>) -> i32 {
-        let offset = self.0.len() as i32;
-        curve.map(|curve| self.curve(curve)).map_or(-1, |()| offset)
+        let Some(curve) = curve else {
+            return NONE;
+        };
+        let offset = self.numbers.len() as i32;
+        self.curve(curve);
+        offset
     }
 
+    /// Returns the surface's offset.
     pub fn add_surface(&mut self, surface: &Surface) -> i32 {
-        let offset = self.0.len() as i32;
+        let offset = self.numbers.len() as i32;
         self.surface(surface);
         offset
     }
 
-    fn put(&mut self, tag: u8, vectors: &[DVec3], sizes: &[f64]) {
-        self.0.push(tag.into());
-        self.0.extend(vectors.iter().flat_map(DVec3::to_array));
-        self.0.extend(sizes);
+    fn put(&mut self, tag: usize, vectors: &[DVec3], sizes: &[f64]) {
+        self.numbers.push(tag as f64);
+        self.numbers
+            .extend(vectors.iter().flat_map(DVec3::to_array));
+        self.numbers.extend(sizes);
     }
 
-    fn spline(&mut self, bases: &[&Basis], poles: &[DVec4]) {
-        self.put(5, &[], &[]);
+    fn spline(&mut self, tag: usize, bases: &[&Basis], poles: &[DVec4]) {
+        self.numbers.push(tag as f64);
         for basis in bases {
-            self.0.extend(
-                [
-                    basis.degree,
-                    basis.periodic.into(),
-                    basis.poles,
-                    basis.knots.len(),
-                ]
-                .map(|n| n as f64),
-            );
-            self.0.extend(&basis.knots);
+            let counts = [
+                basis.degree,
+                basis.periodic.into(),
+                basis.poles,
+                basis.knots.len(),
+            ];
+            self.numbers.extend(counts.map(|count| count as f64));
+            self.numbers.extend(&basis.knots);
         }
-        self.0.extend(poles.iter().flat_map(DVec4::to_array));
+        self.numbers.extend(poles.iter().flat_map(DVec4::to_array));
     }
 
     fn curve(&mut self, curve: &Curve) {
-        let axes = |plane: Conic| [plane.centre, plane.x, plane.y];
         match *curve {
-            Curve::Line { origin, direction } => self.put(0, &[origin, direction], &[]),
-            Curve::Circle { plane, radius } => self.put(1, &axes(plane), &[radius]),
+            Curve::Line { origin, direction } => {
+                self.put(curve_tag::LINE, &[origin, direction], &[])
+            }
+            Curve::Circle { plane, radius } => {
+                self.put(curve_tag::CIRCLE, &conic_vectors(plane), &[radius])
+            }
             Curve::Ellipse {
                 plane,
                 major,
                 minor,
-            } => self.put(2, &axes(plane), &[major, minor]),
+            } => self.put(curve_tag::ELLIPSE, &conic_vectors(plane), &[major, minor]),
             Curve::Hyperbola {
                 plane,
                 major,
                 minor,
-            } => self.put(3, &axes(plane), &[major, minor]),
-            Curve::Parabola { plane, focal } => self.put(4, &axes(plane), &[focal]),
-            Curve::Spline(ref spline) => self.spline(&[&spline.basis], &spline.poles),
+            } => self.put(curve_tag::HYPERBOLA, &conic_vectors(plane), &[major, minor]),
+            Curve::Parabola { plane, focal } => {
+                self.put(curve_tag::PARABOLA, &conic_vectors(plane), &[focal])
+            }
+            Curve::Spline(ref spline) => {
+                self.spline(curve_tag::SPLINE, &[&spline.basis], &spline.poles)
+            }
             Curve::Offset {
                 distance,
                 side,
                 ref basis,
             } => {
-                self.put(6, &[], &[distance, side.x, side.y, side.z]);
+                self.put(curve_tag::OFFSET, &[], &[distance, side.x, side.y, side.z]);
                 self.curve(basis);
             }
         }
     }
 
     fn surface(&mut self, surface: &Surface) {
-        let axes = |frame: Frame| [frame.origin, frame.x, frame.y, frame.z];
         match *surface {
-            Surface::Plane(frame) => self.put(0, &axes(frame), &[]),
-            Surface::Cylinder { frame, radius } => self.put(1, &axes(frame), &[radius]),
+            Surface::Plane(frame) => self.put(surface_tag::PLANE, &frame_vectors(frame), &[]),
+            Surface::Cylinder { frame, radius } => {
+                self.put(surface_tag::CYLINDER, &frame_vectors(frame), &[radius])
+            }
             Surface::Cone {
                 frame,
                 radius,
                 angle,
-            } => self.put(2, &axes(frame), &[radius, angle]),
-            Surface::Sphere { frame, radius } => self.put(3, &axes(frame), &[radius]),
+            } => self.put(surface_tag::CONE, &frame_vectors(frame), &[radius, angle]),
+            Surface::Sphere { frame, radius } => {
+                self.put(surface_tag::SPHERE, &frame_vectors(frame), &[radius])
+            }
             Surface::Torus {
                 frame,
                 major,
                 minor,
-            } => self.put(4, &axes(frame), &[major, minor]),
-            Surface::Spline(ref spline) => self.spline(&[&spline.u, &spline.v], &spline.poles),
+            } => self.put(surface_tag::TORUS, &frame_vectors(frame), &[major, minor]),
+            Surface::Spline(ref spline) => {
+                self.spline(surface_tag::SPLINE, &[&spline.u, &spline.v], &spline.poles)
+            }
             Surface::Extrusion {
                 direction,
                 ref profile,
             } => {
-                self.put(6, &[direction], &[]);
+                self.put(surface_tag::EXTRUSION, &[direction], &[]);
                 self.curve(profile);
             }
             Surface::Revolution {
@@ -234,16 +296,24 @@ impl Writer {
                 axis,
                 ref profile,
             } => {
-                self.put(7, &[origin, axis], &[]);
+                self.put(surface_tag::REVOLUTION, &[origin, axis], &[]);
                 self.curve(profile);
             }
             Surface::Offset {
                 distance,
                 ref basis,
             } => {
-                self.put(8, &[], &[distance]);
+                self.put(surface_tag::OFFSET, &[], &[distance]);
                 self.surface(basis);
             }
         }
     }
+}
+
+fn conic_vectors(plane: Conic) -> [DVec3; 3] {
+    [plane.centre, plane.x, plane.y]
+}
+
+fn frame_vectors(frame: Frame) -> [DVec3; 4] {
+    [frame.origin, frame.x, frame.y, frame.z]
 }
