@@ -1,13 +1,15 @@
 //! Spatial indexes over points and strokes.
 
+use brepress_brep::{Bounds, Curve};
 use glam::DVec3;
 
-use super::Stroke;
-use brepress_brep::{Bounds, Curve};
+use crate::chords::MAX_BOW;
+use crate::stroke::Stroke;
 
+/// A leaf of the tree holds at most this many items.
 const LEAF: usize = 12;
 
-pub(super) trait Boxed: Copy + Send {
+pub(crate) trait Boxed: Copy + Send {
     fn bounds(self) -> Bounds;
 }
 
@@ -26,20 +28,22 @@ impl Boxed for DVec3 {
     }
 }
 
-/// A tree of boxes over items, each with a number of the caller's. `rstar` divides all three axes alike,
-/// which makes it ten times slower on a flat drawing.
-pub(super) struct Index<T> {
+/// A tree of boxes over items, each with a number of the caller's.
+///
+/// `rstar` divides all three axes alike, which makes it ten times slower on a flat drawing.
+pub(crate) struct Index<T> {
     items: Vec<(T, usize)>,
     /// Each is followed by those of its first half, and then by those of its second.
     boxes: Vec<Bounds>,
 }
 
-pub(super) type Points = Index<DVec3>;
+pub(crate) type Points = Index<DVec3>;
 
 impl<T: Boxed> Index<T> {
     pub fn new(items: impl Iterator<Item = (T, usize)>) -> Self {
         let mut items: Vec<_> = items.collect();
-        let mut boxes = vec![Bounds::EMPTY; 2 * items.len().div_ceil(LEAF).next_power_of_two() - 1];
+        let leaves = items.len().div_ceil(LEAF).next_power_of_two();
+        let mut boxes = vec![Bounds::EMPTY; 2 * leaves - 1];
         arrange(&mut items, &mut boxes);
         Self { items, boxes }
     }
@@ -52,21 +56,31 @@ impl<T: Boxed> Index<T> {
     }
 }
 
+/// Fills in the boxes of a subtree, halving its items across the longest side of each box.
 fn arrange<T: Boxed>(items: &mut [(T, usize)], boxes: &mut [Bounds]) {
     let [whole, below @ ..] = boxes else { return };
     *whole = items
         .iter()
-        .fold(Bounds::EMPTY, |all, item| all.union(item.0.bounds()));
-    if !below.is_empty() && !items.is_empty() {
-        let (axis, middle) = ((whole.high - whole.low).max_position(), items.len() / 2);
-        let place = |item: &(T, usize)| item.0.bounds().low[axis] + item.0.bounds().high[axis];
-        items.select_nth_unstable_by(middle, |a, b| place(a).total_cmp(&place(b)));
-        let (items, boxes) = (
-            items.split_at_mut(middle),
-            below.split_at_mut(below.len() / 2),
-        );
-        rayon::join(|| arrange(items.0, boxes.0), || arrange(items.1, boxes.1));
+        .fold(Bounds::EMPTY, |all, (item, _)| all.union(item.bounds()));
+    if below.is_empty() || items.is_empty() {
+        return;
     }
+    let axis = (whole.high - whole.low).max_position();
+    let middle = items.len() / 2;
+    items.select_nth_unstable_by(middle, |&(a, _), &(b, _)| {
+        doubled_centre(a, axis).total_cmp(&doubled_centre(b, axis))
+    });
+    let (first_items, second_items) = items.split_at_mut(middle);
+    let (first_boxes, second_boxes) = below.split_at_mut(below.len() / 2);
+    rayon::join(
+        || arrange(first_items, first_boxes),
+        || arrange(second_items, second_boxes),
+    );
+}
+
+fn doubled_centre(item: impl Boxed, axis: usize) -> f64 {
+    let bounds = item.bounds();
+    bounds.low[axis] + bounds.high[axis]
 }
 
 fn gather<T: Boxed>(
@@ -75,39 +89,38 @@ fn gather<T: Boxed>(
     test: &impl Fn(Bounds) -> bool,
     found: &mut Vec<usize>,
 ) {
-    match boxes {
-        [whole] if test(*whole) => found.extend(
-            items
-                .iter()
-                .filter(|item| test(item.0.bounds()))
-                .map(|item| item.1),
-        ),
-        [whole, below @ ..] if test(*whole) => {
-            let (items, boxes) = (
-                items.split_at(items.len() / 2),
-                below.split_at(below.len() / 2),
-            );
-            gather(items.0, boxes.0, test, found);
-            gather(items.1, boxes.1, test, found);
-        }
-        _ => {}
+    let [whole, below @ ..] = boxes else { return };
+    if !test(*whole) {
+        return;
     }
+    if below.is_empty() {
+        for &(item, number) in items {
+            if test(item.bounds()) {
+                found.push(number);
+            }
+        }
+        return;
+    }
+    let (first_items, second_items) = items.split_at(items.len() / 2);
+    let (first_boxes, second_boxes) = below.split_at(below.len() / 2);
+    gather(first_items, first_boxes, test, found);
+    gather(second_items, second_boxes, test, found);
 }
 
 /// A test for the boxes that a segment comes near. A long slanted one fills little of its own box.
-pub(super) fn near_segment([from, to]: [DVec3; 2], reach: f64) -> impl Fn(Bounds) -> bool {
-    let (around, along) = (Bounds::of([from, to]).grown(reach), to - from);
-    let across = [DVec3::X, DVec3::Y, DVec3::Z].map(|axis| axis.cross(along));
+pub(crate) fn near_segment([from, to]: [DVec3; 2], reach: f64) -> impl Fn(Bounds) -> bool {
+    let around = Bounds::of([from, to]).grown(reach);
+    // Besides the box's own axes, only these directions can separate it from the segment.
+    let across = [DVec3::X, DVec3::Y, DVec3::Z].map(|axis| axis.cross(to - from));
     move |bounds| {
-        bounds.overlaps(&around) && {
-            let (offset, half) = (
-                bounds.low.midpoint(bounds.high) - from,
-                (bounds.high - bounds.low) / 2.0 + reach,
-            );
-            across
-                .iter()
-                .all(|side| offset.dot(*side).abs() <= half.dot(side.abs()))
+        if !bounds.overlaps(&around) {
+            return false;
         }
+        let to_centre = bounds.low.midpoint(bounds.high) - from;
+        let half_size = (bounds.high - bounds.low) / 2.0 + reach;
+        across
+            .iter()
+            .all(|side| to_centre.dot(*side).abs() <= half_size.dot(side.abs()))
     }
 }
 
@@ -120,13 +133,15 @@ impl Points {
 
     /// All points within reach of a stroke, and a few that are not. Some may come twice.
     pub fn along(&self, stroke: &Stroke, reach: f64) -> Vec<usize> {
+        // A curve's box is that of its chords, so it grows by as much as the curve may bow out.
         match stroke.curve {
             Curve::Line { .. } => self.select(near_segment(stroke.ends(), reach)),
             Curve::Circle { plane, radius } => {
                 let around = stroke
                     .bounds()
-                    .grown(reach + 0.03 * stroke.length().min(radius));
+                    .grown(reach + MAX_BOW * stroke.length().min(radius));
                 self.select(|bounds| {
+                    // A box that is wholly inside the circle or wholly outside it is passed over.
                     let farthest = (plane.centre - bounds.low)
                         .abs()
                         .max((plane.centre - bounds.high).abs());
@@ -136,7 +151,7 @@ impl Points {
                 })
             }
             _ => {
-                let around = stroke.bounds().grown(reach + 0.03 * stroke.length());
+                let around = stroke.bounds().grown(reach + MAX_BOW * stroke.length());
                 self.select(|bounds| bounds.overlaps(&around))
             }
         }
@@ -144,20 +159,22 @@ impl Points {
 }
 
 /// For each point, the first one that is within reach of it and not itself near an earlier one.
-pub(super) fn clusters(
+pub(crate) fn clusters(
     points: &[DVec3],
     reach: f64,
     alike: impl Fn(usize, usize) -> bool,
 ) -> Vec<usize> {
+    const UNCLAIMED: usize = usize::MAX;
     let index = Points::new(points.iter().copied().zip(0..));
-    let mut leaders = vec![usize::MAX; points.len()];
+    let mut leaders = vec![UNCLAIMED; points.len()];
     for (leader, &point) in points.iter().enumerate() {
-        if leaders[leader] == usize::MAX {
-            leaders[leader] = leader;
-            for other in index.within(point, reach) {
-                if leaders[other] == usize::MAX && alike(leader, other) {
-                    leaders[other] = leader;
-                }
+        if leaders[leader] != UNCLAIMED {
+            continue;
+        }
+        leaders[leader] = leader;
+        for other in index.within(point, reach) {
+            if leaders[other] == UNCLAIMED && alike(leader, other) {
+                leaders[other] = leader;
             }
         }
     }

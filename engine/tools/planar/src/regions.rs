@@ -1,23 +1,48 @@
 //! The faces that divided curves enclose in the XY plane.
+//!
+//! 1. Ends that lie close together become one vertex, and each edge becomes two half-edges.
+//! 2. The half-edges that leave each vertex are sorted by bearing. Taking the sharpest left turn at
+//!    every vertex then traces cycles that each have one face on their left.
+//! 3. An edge whose halves are in the same cycle encloses nothing. Such edges are left out, and the
+//!    cycles are traced again.
+//! 4. An anticlockwise cycle is the outer loop of a face. A clockwise one goes round the outside of
+//!    an *outline*, a connected set of edges, and is a hole in the smallest face around it.
+//!
+//! ```text
+//!   +-------<-------+
+//!   |    +-->--+    |      The outer face has two loops, and its depth is 0.
+//!   v    ^     v    ^      The inner square is also a face of its own, at depth 1.
+//!   |    +--<--+    |
+//!   +------->-------+
+//! ```
 
 use std::collections::BTreeMap;
 
-use glam::{DAffine3, DMat3, DVec2, DVec3};
+use glam::{DVec2, DVec3};
 use petgraph::unionfind::UnionFind;
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 
-use super::index::clusters;
-use super::{Ring, Stroke};
-use brepress_brep::spaced;
+use crate::end::End;
+use crate::index::clusters;
+use crate::ring::Ring;
+use crate::stroke::Stroke;
 
-/// An edge in one direction: twice its number, plus one if it runs backwards.
-pub(super) type Side = usize;
+/// Bearings are taken within this share of each edge. It is below a half, so that the two ends of a
+/// closed edge are told apart.
+const BEARING_SHARE: f64 = 0.3;
+/// This many bisections find where a curve leaves a circle, to 2e-8 of its range.
+const BEARING_BISECTIONS: usize = 24;
+/// Turns a bearing in radians into an integer to sort by, with nearly all its digits.
+const BEARING_SCALE: f64 = 1e15;
+
+/// An edge in one direction, named by the end from which it leaves.
+pub(crate) type HalfEdge = End;
 
 pub struct Regions {
-    pub(super) edges: Vec<Stroke>,
-    /// Where each side starts.
-    pub(super) starts: Vec<usize>,
+    pub(crate) edges: Vec<Stroke>,
+    /// For each end, the index of the end that stands for its vertex.
+    vertices: Vec<usize>,
     pub faces: Vec<Region>,
 }
 
@@ -29,8 +54,9 @@ pub struct Region {
 }
 
 pub struct Boundary {
-    pub(super) sides: Vec<Side>,
+    pub(crate) half_edges: Vec<HalfEdge>,
     pub ring: Ring,
+    /// Negative for a hole.
     pub area: f64,
 }
 
@@ -38,67 +64,49 @@ impl Region {
     pub fn area(&self) -> f64 {
         self.loops.iter().map(|boundary| boundary.area).sum()
     }
+
+    fn outer(&self) -> &Boundary {
+        &self.loops[0]
+    }
 }
 
 impl Regions {
     /// The strokes must meet only at their ends, within `reach`.
     pub fn new(mut edges: Vec<Stroke>, reach: f64) -> Self {
         edges.retain(|edge| edge.length() > reach);
-        // Splitting leaves twins where curves of different kinds ran along each other.
-        let anchors: Vec<_> = edges.iter().map(Stroke::anchor).collect();
-        let twins = clusters(&anchors, reach, |a, b| edges[a].coincides(&edges[b], reach));
-        let edges: Vec<_> = edges
-            .into_iter()
-            .enumerate()
-            .filter(|(id, _)| twins[*id] == *id)
-            .map(|(_, edge)| edge)
-            .collect();
+        let edges = without_twins(edges, reach);
         let ends: Vec<_> = edges.iter().flat_map(Stroke::ends).collect();
         let mut regions = Self {
             edges,
-            starts: clusters(&ends, reach, |_, _| true),
+            vertices: clusters(&ends, reach, |_, _| true),
             faces: Vec::new(),
         };
-
-        // An edge with the same face on both sides encloses nothing.
-        let mut cycle_of = vec![0; ends.len()];
-        for (id, cycle) in regions
-            .cycles((0..ends.len()).collect())
-            .into_iter()
-            .enumerate()
-        {
-            cycle.into_iter().for_each(|side| cycle_of[side] = id);
-        }
-        let cycles = regions.cycles(
-            (0..ends.len())
-                .filter(|&side| cycle_of[side] != cycle_of[side ^ 1])
-                .collect(),
-        );
+        let cycles = regions.cycles(regions.enclosing_half_edges());
         let boundaries = cycles
             .into_iter()
-            .map(|sides| regions.boundary(sides, reach))
+            .map(|cycle| regions.boundary(cycle, reach))
             .collect();
-        regions.faces = regions.nested(boundaries);
+        regions.faces = regions.nest(boundaries);
         regions
     }
 
     /// A loop as strokes that follow each other.
     pub fn strokes(&self, boundary: &Boundary) -> Vec<Stroke> {
         boundary
-            .sides
+            .half_edges
             .iter()
-            .map(|&side| self.stroke(side))
+            .map(|&half| self.stroke(half))
             .collect()
     }
 
     /// A point where more than two edges meet.
     pub fn fork(&self) -> Option<DVec2> {
-        let mut starts = self.starts.clone();
-        starts.sort_unstable();
-        starts
+        let mut vertices = self.vertices.clone();
+        vertices.sort_unstable();
+        let &[vertex, ..] = vertices
             .array_windows()
-            .find(|[a, _, b]| a == b)
-            .map(|[end, ..]| self.edges[end / 2].ends()[end % 2].truncate())
+            .find(|[first, _, third]| first == third)?;
+        Some(self.position(vertex).truncate())
     }
 
     /// Makes holes of the faces that lie within one outline, or three, and so on.
@@ -106,206 +114,208 @@ impl Regions {
         self.faces.retain(|face| face.depth % 2 == 0);
     }
 
-    fn stroke(&self, side: Side) -> Stroke {
-        if side.is_multiple_of(2) {
-            self.edges[side / 2].clone()
+    /// The vertex at an end, which is where the half-edge of that name starts.
+    pub(crate) fn vertex(&self, end: End) -> usize {
+        self.vertices[end.index()]
+    }
+
+    pub(crate) fn position(&self, vertex: usize) -> DVec3 {
+        let end = End::from_index(vertex);
+        end.pick(self.edges[end.stroke()].ends())
+    }
+
+    fn stroke(&self, half: HalfEdge) -> Stroke {
+        let edge = &self.edges[half.stroke()];
+        if half.is_start() {
+            edge.clone()
         } else {
-            self.edges[side / 2].reversed()
+            edge.reversed()
         }
     }
 
-    /// From a side's start to the point at a share of it.
-    fn lead(&self, side: Side, share: f64) -> DVec2 {
-        let at = |share: f64| {
-            self.edges[side / 2].at(if side.is_multiple_of(2) {
-                share
-            } else {
-                1.0 - share
-            })
-        };
-        (at(share) - at(0.0)).truncate()
-    }
-
-    fn cycles(&self, mut sides: Vec<Side>) -> Vec<Vec<Side>> {
-        const PROBE: f64 = 0.3;
-        let mut next = vec![None; self.starts.len()];
-        sides.sort_by_key(|&side| self.starts[side]);
-        for star in sides.chunk_by_mut(|&a, &b| self.starts[a] == self.starts[b]) {
-            // Tangent curves leave in one direction, so they are told apart on a circle about the vertex.
-            let radius = star
-                .iter()
-                .map(|&side| self.lead(side, PROBE).length())
-                .fold(f64::INFINITY, f64::min);
-            let bearing = |&side: &Side| {
-                let mut shares = [0.0, PROBE];
-                for _ in 0..if self.edges[side / 2].kind() == "line" {
-                    0
-                } else {
-                    24
-                } {
-                    let middle = shares[0].midpoint(shares[1]);
-                    shares[usize::from(self.lead(side, middle).length() > radius)] = middle;
-                }
-                (self.lead(side, shares[1]).to_angle() * 1e15) as i64
-            };
-            if star.len() > 2 {
-                star.sort_by_cached_key(bearing);
-            }
-            for (place, &side) in star.iter().enumerate() {
-                next[side ^ 1] = Some(star[(place + star.len() - 1) % star.len()]);
+    /// The halves of the edges that have different cycles on their two sides.
+    fn enclosing_half_edges(&self) -> Vec<HalfEdge> {
+        let mut half_edges: Vec<_> = End::all(self.edges.len()).collect();
+        let mut cycle_of = vec![0; half_edges.len()];
+        for (id, cycle) in self.cycles(half_edges.clone()).into_iter().enumerate() {
+            for half in cycle {
+                cycle_of[half.index()] = id;
             }
         }
-        let mut follow = |mut side: Side| {
+        half_edges.retain(|half| cycle_of[half.index()] != cycle_of[half.opposite().index()]);
+        half_edges
+    }
+
+    /// Links half-edges into cycles that each have one face on their left.
+    fn cycles(&self, mut half_edges: Vec<HalfEdge>) -> Vec<Vec<HalfEdge>> {
+        let mut next = vec![None; self.vertices.len()];
+        half_edges.sort_by_key(|&half| self.vertex(half));
+        for star in half_edges.chunk_by_mut(|&a, &b| self.vertex(a) == self.vertex(b)) {
+            self.sort_anticlockwise(star);
+            // What arrives along one edge leaves along the next one clockwise.
+            for (place, half) in star.iter().enumerate() {
+                let clockwise = (place + star.len() - 1) % star.len();
+                next[half.opposite().index()] = Some(star[clockwise]);
+            }
+        }
+
+        let mut cycles = Vec::new();
+        for mut half in End::all(self.edges.len()) {
             let mut cycle = Vec::new();
-            while let Some(onward) = next[side].take() {
-                cycle.push(std::mem::replace(&mut side, onward));
+            // Taking each link as it is used ends the cycle, and keeps it from being traced again.
+            while let Some(onward) = next[half.index()].take() {
+                cycle.push(half);
+                half = onward;
             }
-            cycle
-        };
-        (0..self.starts.len())
-            .map(&mut follow)
-            .filter(|cycle| !cycle.is_empty())
-            .collect()
+            if !cycle.is_empty() {
+                cycles.push(cycle);
+            }
+        }
+        cycles
     }
 
-    fn boundary(&self, sides: Vec<Side>, sag: f64) -> Boundary {
-        let (mut points, mut bows) = (Vec::new(), 0.0);
-        for stroke in sides.iter().map(|&side| self.stroke(side)) {
+    /// Sorts the half-edges that leave one vertex.
+    fn sort_anticlockwise(&self, star: &mut [HalfEdge]) {
+        if star.len() <= 2 {
+            return;
+        }
+        // Tangent curves leave in one direction, so they are told apart on a circle about the
+        // vertex.
+        let reaches = star
+            .iter()
+            .map(|&half| self.lead(half, BEARING_SHARE).length());
+        let radius = reaches.fold(f64::INFINITY, f64::min);
+        star.sort_by_cached_key(|&half| (self.bearing(half, radius) * BEARING_SCALE) as i64);
+    }
+
+    /// The angle at which a half-edge passes through a circle about its start.
+    fn bearing(&self, half: HalfEdge, radius: f64) -> f64 {
+        let mut inside = 0.0_f64;
+        let mut outside = BEARING_SHARE;
+        // A line has the same bearing at any distance.
+        if !self.edges[half.stroke()].is_line() {
+            for _ in 0..BEARING_BISECTIONS {
+                let middle = inside.midpoint(outside);
+                if self.lead(half, middle).length() > radius {
+                    outside = middle;
+                } else {
+                    inside = middle;
+                }
+            }
+        }
+        self.lead(half, outside).to_angle()
+    }
+
+    /// From a half-edge's start to the point at a share of it.
+    fn lead(&self, half: HalfEdge, share: f64) -> DVec2 {
+        let edge = &self.edges[half.stroke()];
+        let lead = if half.is_start() {
+            edge.at(share) - edge.at(0.0)
+        } else {
+            edge.at(1.0 - share) - edge.at(1.0)
+        };
+        lead.truncate()
+    }
+
+    fn boundary(&self, half_edges: Vec<HalfEdge>, sag: f64) -> Boundary {
+        let mut points = Vec::new();
+        let mut area_beside_chords = 0.0;
+        for &half in &half_edges {
+            let stroke = self.stroke(half);
             for &[from, to] in stroke.cuts(sag).array_windows() {
                 let [a, middle, b] =
                     [from, from.midpoint(to), to].map(|t| stroke.curve.point(t).truncate());
                 // The area between a chord and a parabola.
-                bows += 2.0 / 3.0 * (middle - a).perp_dot(b - a);
+                area_beside_chords += 2.0 / 3.0 * (middle - a).perp_dot(b - a);
                 points.push(a);
             }
         }
         let ring = Ring::new(points);
         Boundary {
-            sides,
-            area: ring.area() + bows,
+            half_edges,
+            area: ring.area() + area_beside_chords,
             ring,
         }
     }
 
-    /// Clockwise loops go round whole outlines, and are the holes of the least face around them.
-    fn nested(&self, boundaries: Vec<Boundary>) -> Vec<Region> {
-        let mut outlines = UnionFind::new(self.starts.len());
-        for &side in boundaries.iter().flat_map(|boundary| &boundary.sides) {
-            outlines.union(self.starts[side], self.starts[side ^ 1]);
+    /// Makes faces of the anticlockwise loops, and gives each clockwise one to the face around it.
+    fn nest(&self, boundaries: Vec<Boundary>) -> Vec<Region> {
+        let outlines = Outlines::new(self, &boundaries);
+        let mut faces = Vec::new();
+        let mut holes = Vec::new();
+        let mut boxes = Vec::new();
+        for boundary in boundaries {
+            if boundary.area > 0.0 {
+                let [low, high] = boundary.ring.extent();
+                let extent = Rectangle::from_corners(low.to_array(), high.to_array());
+                boxes.push(GeomWithData::new(extent, faces.len()));
+                faces.push(Region {
+                    loops: vec![boundary],
+                    depth: 0,
+                });
+            } else {
+                holes.push(boundary);
+            }
         }
-        let outline = |boundary: &Boundary| outlines.find(self.starts[boundary.sides[0]]);
-        let (outer, mut inner): (Vec<_>, Vec<_>) = boundaries
-            .into_iter()
-            .partition(|boundary| boundary.area > 0.0);
-        let entry = |(id, boundary): (usize, &Boundary)| {
-            let [low, high] = boundary.ring.extent();
-            GeomWithData::new(Rectangle::from_corners(low.to_array(), high.to_array()), id)
-        };
-        let boxes = RTree::bulk_load(outer.iter().enumerate().map(entry).collect());
-        let mut faces: Vec<_> = outer
-            .into_iter()
-            .map(|boundary| Region {
-                loops: vec![boundary],
-                depth: 0,
-            })
-            .collect();
+        let boxes = RTree::bulk_load(boxes);
+
+        // The largest holes come first, so an outline's depth is known before those within it.
+        holes.sort_by(|a, b| a.area.total_cmp(&b.area));
         let mut depths = BTreeMap::new();
-        inner.sort_by(|a, b| a.area.total_cmp(&b.area));
-        for hole in inner {
+        for hole in holes {
             let point = hole.ring.points[0];
-            let mut around: Vec<_> = boxes
+            let mut candidates: Vec<usize> = boxes
                 .locate_all_at_point(&point.to_array())
                 .map(|entry| entry.data)
                 .collect();
-            around.sort_by(|&a, &b| faces[a].loops[0].area.total_cmp(&faces[b].loops[0].area));
-            let holds = |rim: &Boundary| {
-                rim.area > -hole.area && outline(rim) != outline(&hole) && rim.ring.contains(point)
-            };
-            if let Some(face) = around
-                .into_iter()
-                .find(|&face| holds(&faces[face].loops[0]))
-            {
-                depths.insert(
-                    outline(&hole),
-                    depths.get(&outline(&faces[face].loops[0])).unwrap_or(&0) + 1,
-                );
+            candidates.sort_by(|&a, &b| faces[a].outer().area.total_cmp(&faces[b].outer().area));
+            let smallest_around = candidates.into_iter().find(|&face| {
+                let outer = faces[face].outer();
+                outer.area > -hole.area
+                    && outlines.of(outer) != outlines.of(&hole)
+                    && outer.ring.contains(point)
+            });
+            if let Some(face) = smallest_around {
+                let depth_around = depths.get(&outlines.of(faces[face].outer())).unwrap_or(&0);
+                depths.insert(outlines.of(&hole), depth_around + 1);
                 faces[face].loops.push(hole);
             }
         }
-        faces
-            .iter_mut()
-            .for_each(|face| face.depth = *depths.get(&outline(&face.loops[0])).unwrap_or(&0));
+        for face in &mut faces {
+            face.depth = *depths.get(&outlines.of(face.outer())).unwrap_or(&0);
+        }
         faces
     }
 }
 
-/// The placement of the plane that holds the most length of curve, and which strokes lie in it.
-pub fn plane_of(strokes: &[&Stroke], tolerance: f64) -> (DAffine3, Vec<bool>) {
-    const SAMPLED: usize = 16;
-    let height = |stroke: &Stroke, normal: DVec3| {
-        let level = stroke.at(0.0).dot(normal);
-        let probes = if stroke.kind() == "line" { 1 } else { 7 };
-        spaced([0.0, 1.0], probes)
-            .all(|share| (stroke.at(share).dot(normal) - level).abs() <= tolerance)
-            .then_some(level)
-    };
-    let level_in = |normal: DVec3| {
-        let mut lengths = BTreeMap::<i64, (f64, f64)>::new();
-        for (stroke, level) in strokes
-            .iter()
-            .filter_map(|stroke| Some((stroke, height(stroke, normal)?)))
-        {
-            lengths
-                .entry((level / (4.0 * tolerance)).round() as i64)
-                .or_insert((0.0, level))
-                .0 += stroke.length();
+/// The connected sets of edges.
+struct Outlines<'a> {
+    regions: &'a Regions,
+    vertices: UnionFind<usize>,
+}
+
+impl<'a> Outlines<'a> {
+    fn new(regions: &'a Regions, boundaries: &[Boundary]) -> Self {
+        let mut vertices = UnionFind::new(regions.vertices.len());
+        for &half in boundaries.iter().flat_map(|boundary| &boundary.half_edges) {
+            vertices.union(regions.vertex(half), regions.vertex(half.opposite()));
         }
-        let (length, level) = lengths
-            .into_values()
-            .max_by(|a, b| a.0.total_cmp(&b.0))
-            .unwrap_or_default();
-        (length, level, normal)
-    };
-    let mut best = level_in(DVec3::Z);
-    if best.0 < 0.5 * strokes.iter().map(|stroke| stroke.length()).sum::<f64>() {
-        let spanned = strokes
-            .array_windows()
-            .step_by(strokes.len().div_ceil(SAMPLED))
-            .flat_map(|[a, b]| {
-                [
-                    (a.at(0.0), a.at(0.3), a.at(0.7)),
-                    (a.at(0.0), a.at(0.7), b.at(0.5)),
-                ]
-            });
-        let normals = spanned.filter_map(|(a, b, c)| (b - a).cross(c - a).try_normalize());
-        let others = [DVec3::Y, DVec3::X]
-            .into_iter()
-            .chain(normals)
-            .map(level_in);
-        best = others.fold(best, |best, other| {
-            if other.0 > 1.001 * best.0 {
-                other
-            } else {
-                best
-            }
-        });
+        Self { regions, vertices }
     }
-    let (_, level, normal) = best;
-    let x = DVec3::X.reject_from_normalized(normal);
-    let x = if x.length() > 0.1 {
-        x
-    } else {
-        DVec3::Y.reject_from_normalized(normal)
+
+    /// A number that is the same for all loops of one outline.
+    fn of(&self, boundary: &Boundary) -> usize {
+        self.vertices
+            .find(self.regions.vertex(boundary.half_edges[0]))
     }
-    .normalize();
-    let lies_in = |stroke: &&Stroke| {
-        height(stroke, normal).is_some_and(|own| (own - level).abs() <= 4.0 * tolerance)
-    };
-    (
-        DAffine3::from_mat3_translation(
-            DMat3::from_cols(x, normal.cross(x), normal),
-            normal * level,
-        ),
-        strokes.iter().map(lies_in).collect(),
-    )
+}
+
+/// Splitting leaves twins where curves of different kinds ran along each other.
+fn without_twins(edges: Vec<Stroke>, reach: f64) -> Vec<Stroke> {
+    let anchors: Vec<_> = edges.iter().map(Stroke::anchor).collect();
+    let leaders = clusters(&anchors, reach, |a, b| edges[a].coincides(&edges[b], reach));
+    let numbered = edges.into_iter().enumerate();
+    numbered
+        .filter_map(|(id, edge)| (leaders[id] == id).then_some(edge))
+        .collect()
 }

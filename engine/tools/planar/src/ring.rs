@@ -1,15 +1,28 @@
 //! A closed polyline.
 
+use std::sync::OnceLock;
+
 use glam::DVec2;
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Line};
+
+use crate::stroke::Stroke;
+
+/// Sides along one line are on both sides of each other, by rounding. So a crossing needs two cross
+/// products that multiply to more than this share of the squared lengths, or about 1e-12 each.
+const COLLINEAR_SHARE: f64 = 1e-24;
+
+/// A side, with the index of its first point.
+type Side = GeomWithData<Line<[f64; 2]>, usize>;
 
 /// Places on it are lengths from its first point.
 pub struct Ring {
     /// The first is repeated at the end.
     pub points: Vec<DVec2>,
+    /// The place of each point.
     passed: Vec<f64>,
-    index: std::sync::OnceLock<RTree<GeomWithData<Line<[f64; 2]>, usize>>>,
+    /// Built when it is first needed.
+    index: OnceLock<RTree<Side>>,
 }
 
 impl Ring {
@@ -21,11 +34,14 @@ impl Ring {
             .collect();
         points.push(points.first().copied().unwrap_or_default());
         points.dedup();
+        // Even an empty ring has one side.
         points.resize(points.len().max(2), points[0]);
         let mut passed = vec![0.0];
-        points
-            .array_windows()
-            .for_each(|[a, b]| passed.push(passed[passed.len() - 1] + a.distance(*b)));
+        let mut length = 0.0;
+        for [from, to] in points.array_windows() {
+            length += from.distance(*to);
+            passed.push(length);
+        }
         Self {
             points,
             passed,
@@ -34,7 +50,7 @@ impl Ring {
     }
 
     /// Within `sag` of strokes that follow each other.
-    pub fn along(strokes: &[super::Stroke], sag: f64) -> Self {
+    pub fn along(strokes: &[Stroke], sag: f64) -> Self {
         Self::new(strokes.iter().flat_map(|stroke| {
             let mut points = stroke.points(sag);
             points.pop();
@@ -46,6 +62,7 @@ impl Ring {
         self.passed[self.passed.len() - 1]
     }
 
+    /// The triangles from the first point to each side, relative to that point.
     fn fan(&self) -> impl Iterator<Item = [DVec2; 2]> {
         self.points
             .array_windows()
@@ -58,12 +75,8 @@ impl Ring {
     }
 
     pub fn centroid(&self) -> DVec2 {
-        self.points[0]
-            + self
-                .fan()
-                .map(|[a, b]| (a + b) * a.perp_dot(b))
-                .sum::<DVec2>()
-                / (6.0 * self.area())
+        let moment: DVec2 = self.fan().map(|[a, b]| (a + b) * a.perp_dot(b)).sum();
+        self.points[0] + moment / (6.0 * self.area())
     }
 
     /// The corners of its box.
@@ -81,76 +94,66 @@ impl Ring {
         (high - low).max_element()
     }
 
+    /// Whether a ray from the point towards higher x crosses an odd number of sides.
     pub fn contains(&self, point: DVec2) -> bool {
-        let passes = |[a, b]: &&[DVec2; 2]| {
-            (a.y > point.y) != (b.y > point.y)
-                && ((*b - *a).perp_dot(point - *a) > 0.0) == (b.y > a.y)
-        };
-        self.points.array_windows().filter(passes).count() % 2 == 1
+        let mut is_inside = false;
+        for &[a, b] in self.points.array_windows() {
+            let straddles = (a.y > point.y) != (b.y > point.y);
+            let is_on_left = (b - a).perp_dot(point - a) > 0.0;
+            let rises = b.y > a.y;
+            is_inside ^= straddles && is_on_left == rises;
+        }
+        is_inside
     }
 
     pub fn at(&self, place: f64) -> DVec2 {
         let place = place.rem_euclid(self.length());
-        let side = self
-            .passed
-            .partition_point(|&passed| passed <= place)
-            .clamp(1, self.points.len() - 1)
-            - 1;
-        self.points[side]
-            + (self.points[side + 1] - self.points[side]).normalize_or_zero()
-                * (place - self.passed[side])
+        let points_passed = self.passed.partition_point(|&passed| passed <= place);
+        let side = points_passed.clamp(1, self.points.len() - 1) - 1;
+        let direction = (self.points[side + 1] - self.points[side]).normalize_or_zero();
+        self.points[side] + direction * (place - self.passed[side])
     }
 
-    fn index(&self) -> &RTree<GeomWithData<Line<[f64; 2]>, usize>> {
-        let entry = |(id, [a, b]): (usize, &[DVec2; 2])| {
-            GeomWithData::new(Line::new(a.to_array(), b.to_array()), id)
-        };
-        let has_length = |(_, [a, b]): &(usize, &[DVec2; 2])| a.distance_squared(*b) > 0.0;
+    fn index(&self) -> &RTree<Side> {
         self.index.get_or_init(|| {
-            RTree::bulk_load(
-                self.points
-                    .array_windows()
-                    .enumerate()
-                    .filter(has_length)
-                    .map(entry)
-                    .collect(),
-            )
+            let mut sides = Vec::new();
+            for (id, &[from, to]) in self.points.array_windows().enumerate() {
+                if from.distance_squared(to) > 0.0 {
+                    sides.push(Side::new(Line::new(from.to_array(), to.to_array()), id));
+                }
+            }
+            RTree::bulk_load(sides)
         })
     }
 
     /// The place of the nearest point, and the distance to it.
     pub fn nearest(&self, point: DVec2) -> (f64, f64) {
-        let side = point
-            .is_finite()
-            .then(|| self.index().nearest_neighbor(&point.to_array()))
-            .flatten();
-        side.map_or((0.0, f64::INFINITY), |side| {
+        if point.is_finite()
+            && let Some(side) = self.index().nearest_neighbor(&point.to_array())
+        {
             let foot = DVec2::from(side.geom().nearest_point(&point.to_array()));
-            (
-                self.passed[side.data] + foot.distance(self.points[side.data]),
-                foot.distance(point),
-            )
-        })
+            let place = self.passed[side.data] + foot.distance(self.points[side.data]);
+            (place, foot.distance(point))
+        } else {
+            (0.0, f64::INFINITY)
+        }
     }
 
     /// A point where it crosses a ring, which may be itself.
     pub fn crossing(&self, other: &Self) -> Option<DVec2> {
         self.index()
             .intersection_candidates_with_other_tree(other.index())
-            .find_map(|(here, there)| {
-                let [a, b, c, d] = [
-                    here.geom().from,
-                    here.geom().to,
-                    there.geom().from,
-                    there.geom().to,
-                ]
-                .map(DVec2::from);
-                let [from, to] = [a, b].map(|end| (d - c).perp_dot(end - c));
-                // Sides along one line are on both sides of each other, by rounding.
-                let noise = 1e-24 * (a.distance_squared(b) * c.distance_squared(d));
-                let crosses = from * to < -noise
-                    && (b - a).perp_dot(c - a) * (b - a).perp_dot(d - a) < -noise;
-                crosses.then(|| a.lerp(b, from / (from - to)))
-            })
+            .find_map(|(here, there)| sides_crossing(here, there))
     }
+}
+
+/// Two sides cross if each has its ends on opposite sides of the other. Touching does not count.
+fn sides_crossing(first: &Side, second: &Side) -> Option<DVec2> {
+    let [a, b] = [first.geom().from, first.geom().to].map(DVec2::from);
+    let [c, d] = [second.geom().from, second.geom().to].map(DVec2::from);
+    let [a_height, b_height] = [a, b].map(|end| (d - c).perp_dot(end - c));
+    let [c_height, d_height] = [c, d].map(|end| (b - a).perp_dot(end - a));
+    let noise = COLLINEAR_SHARE * (a.distance_squared(b) * c.distance_squared(d));
+    let crosses = a_height * b_height < -noise && c_height * d_height < -noise;
+    crosses.then(|| a.lerp(b, a_height / (a_height - b_height)))
 }

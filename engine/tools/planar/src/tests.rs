@@ -1,11 +1,14 @@
 use std::f64::consts::{PI, TAU};
 
+use brepress_brep::{Curve, Ends, SplineCurve, parameters, spaced};
 use brepress_kernel::KernelBody;
 use glam::{DAffine3, DVec3};
 use proptest::prelude::*;
 
-use super::*;
-use brepress_brep::{Curve, Ends, SplineCurve, parameters, spaced};
+use crate::faces::faces;
+use crate::regions::Regions;
+use crate::stroke::Stroke;
+use crate::tidy::{Mark, Pen, Recipe, Tidied, tidy};
 
 const TOLERANCE: f64 = 1e-4;
 const PENS: [Pen; 3] = [
@@ -332,7 +335,8 @@ proptest! {
             }
         }
         for (stroke, pen) in &after {
-            // Irrational shares miss the crossings, and the circles of other sizes that touch this one are left out.
+            // Irrational shares miss the crossings, and the circles of other sizes that touch this
+            // one are left out.
             let radius = |stroke: &Stroke| if let Curve::Circle { radius, .. } = stroke.curve { radius.round() } else { 0.0 };
             let alike: Vec<_> = after.iter().filter(|(other, _)| radius(other) == radius(stroke)).cloned().collect();
             prop_assert!((1..20).all(|i| through(&alike, stroke.at((f64::from(i) * PI).fract()), *pen) == 1 || stroke.length() < 0.1));

@@ -1,15 +1,23 @@
 //! The steps of tidying in order, and the account of what they changed.
+//!
+//! 1. What is drawn twice is removed, and lines and arcs that continue each other are joined.
+//! 2. If asked for, curves are split where they cross or touch.
+//! 3. If asked for, gaps are closed. That moves curves, so the steps then start again.
+//! 4. Curves that have come out as they went in are marked as unchanged.
 
 use std::cmp::Ordering;
 use std::ops::Range;
 
 use glam::DVec3;
 
-use super::index::Points;
-use super::{Stroke, crossing, gaps, overlap};
+use crate::index::Points;
+use crate::stroke::Stroke;
+use crate::{crossing, gaps, overlap};
 
 /// A joined curve can overlap one that its parts did not. That settles in a round or two.
 const ROUNDS: usize = 6;
+/// Two places that may each be off by the tolerance cannot be told apart within this many of it.
+pub(crate) const SAME_PLACE_TOLERANCES: f64 = 2.0;
 
 /// A stroke of a drawing.
 #[derive(Clone, Debug)]
@@ -22,7 +30,9 @@ pub struct Mark {
     pub intact: bool,
 }
 
-/// Marks are joined only if they have the same pen. Where pens overlap, the higher rank keeps the stretch.
+/// Marks are joined only if they have the same pen.
+///
+/// Where pens overlap, the higher rank keeps the stretch.
 #[derive(Clone, Copy, Debug)]
 pub struct Pen {
     pub layer: usize,
@@ -76,7 +86,7 @@ impl Mark {
         }
     }
 
-    pub(super) fn redrawn(&self, stroke: Stroke) -> Self {
+    pub(crate) fn redrawn(&self, stroke: Stroke) -> Self {
         Self {
             stroke,
             intact: false,
@@ -93,37 +103,37 @@ impl Tidied {
 
     /// What stands for these inputs now, including those that took no part.
     pub fn heirs<'a>(&'a self, input: &'a [Mark], inputs: Range<usize>) -> Vec<&'a Mark> {
-        let mut rest = &self.marks[self
+        let first = self
             .marks
-            .partition_point(|mark| mark.origin < inputs.start)..];
+            .partition_point(|mark| mark.origin < inputs.start);
+        let mut rest = &self.marks[first..];
         let mut heirs = Vec::new();
         for origin in inputs {
-            let own;
-            (own, rest) =
-                rest.split_at(rest.iter().take_while(|mark| mark.origin == origin).count());
-            heirs.extend(if self.ledger.fates[origin].is_some() {
-                own
+            let count = rest.iter().take_while(|mark| mark.origin == origin).count();
+            if self.ledger.fates[origin].is_some() {
+                heirs.extend(&rest[..count]);
             } else {
-                &input[origin..=origin]
-            });
+                heirs.push(&input[origin]);
+            }
+            rest = &rest[count..];
         }
         heirs
     }
 }
 
 impl Ledger {
-    pub(super) fn note(&mut self, mark: &Mark, fate: Fate) {
+    pub(crate) fn note(&mut self, mark: &Mark, fate: Fate) {
         self.fates[mark.origin].get_or_insert(fate);
     }
 }
 
 impl Recipe<'_> {
-    pub(super) fn may_meet(&self, a: &Mark, b: &Mark) -> bool {
+    pub(crate) fn may_meet(&self, a: &Mark, b: &Mark) -> bool {
         self.across_layers || self.pens[a.pen].layer == self.pens[b.pen].layer
     }
 
     /// The mark that keeps a shared stretch comes first.
-    pub(super) fn precedence(&self, a: &Mark, b: &Mark) -> Ordering {
+    pub(crate) fn precedence(&self, a: &Mark, b: &Mark) -> Ordering {
         self.pens[b.pen]
             .rank
             .cmp(&self.pens[a.pen].rank)
@@ -136,7 +146,9 @@ impl Recipe<'_> {
     }
 }
 
-/// Each input's origin must be its own place. Those that `takes_part` refuses stay as they are, and are left out.
+/// Each input's origin must be its own place.
+///
+/// Those that `takes_part` refuses stay as they are, and are left out.
 pub fn tidy(input: &[Mark], takes_part: impl Fn(&Mark) -> bool, recipe: &Recipe) -> Tidied {
     let mut ledger = Ledger {
         fates: vec![None; input.len()],
@@ -150,9 +162,8 @@ pub fn tidy(input: &[Mark], takes_part: impl Fn(&Mark) -> bool, recipe: &Recipe)
     overlap::remove_twins(&mut marks, recipe, &mut ledger);
     for round in 0..ROUNDS {
         for _ in 0..ROUNDS {
-            let reshaped;
-            (marks, reshaped) = overlap::remove_overlaps(marks, recipe, &mut ledger);
-            if !reshaped {
+            let is_reshaped = overlap::remove_overlaps(&mut marks, recipe, &mut ledger);
+            if !is_reshaped {
                 break;
             }
         }
@@ -160,8 +171,12 @@ pub fn tidy(input: &[Mark], takes_part: impl Fn(&Mark) -> bool, recipe: &Recipe)
             marks = crossing::split(marks, recipe, &mut ledger);
             overlap::remove_twins(&mut marks, recipe, &mut ledger);
         }
-        let gap = recipe.gap.filter(|_| round + 1 < ROUNDS);
-        if !gap.is_some_and(|gap| gaps::close(&mut marks, gap, recipe, &mut ledger)) {
+        // The last round closes no gaps, since nothing would split what it moved.
+        let has_closed_gaps = match recipe.gap {
+            Some(gap) if round + 1 < ROUNDS => gaps::close(&mut marks, gap, recipe, &mut ledger),
+            _ => false,
+        };
+        if !has_closed_gaps {
             break;
         }
     }
@@ -173,10 +188,7 @@ pub fn tidy(input: &[Mark], takes_part: impl Fn(&Mark) -> bool, recipe: &Recipe)
     } else {
         Vec::new()
     };
-    let dangling = loose
-        .into_iter()
-        .map(|end| marks[end / 2].stroke.ends()[end % 2])
-        .collect();
+    let dangling = loose.into_iter().map(|end| end.point(&marks)).collect();
     Tidied {
         marks,
         ledger,
@@ -192,34 +204,32 @@ fn reconcile(input: &[Mark], marks: &mut [Mark], ledger: &mut Ledger, reach: f64
     let anchors = Points::new(changed.map(|mark| (mark.stroke.anchor(), mark.origin)));
     let mut restored = vec![false; input.len()];
     for mark in marks.iter_mut().filter(|mark| !mark.intact) {
-        let is_same = |&origin: &usize| {
-            let old = &input[origin];
-            !restored[origin]
-                && old.pen == mark.pen
-                && old.stroke.kind() == mark.stroke.kind()
-                && old.stroke.coincides(&mark.stroke, reach)
-        };
-        if let Some(origin) = anchors
-            .within(mark.stroke.anchor(), reach)
-            .filter(is_same)
-            .min()
-        {
-            (restored[origin], mark.origin, mark.intact) = (true, origin, true);
+        let nearby = anchors.within(mark.stroke.anchor(), reach);
+        let same =
+            nearby.filter(|&origin| !restored[origin] && are_alike(&input[origin], mark, reach));
+        if let Some(origin) = same.min() {
+            restored[origin] = true;
+            mark.origin = origin;
+            mark.intact = true;
         }
     }
     // One that is restored may still have handed down other pieces.
-    marks
-        .iter()
-        .filter(|mark| !mark.intact)
-        .for_each(|mark| restored[mark.origin] = false);
-    ledger
-        .fates
-        .iter_mut()
-        .zip(restored)
-        .filter(|(_, restored)| *restored)
-        .for_each(|(fate, _)| *fate = None);
+    for mark in marks.iter().filter(|mark| !mark.intact) {
+        restored[mark.origin] = false;
+    }
+    for (fate, is_restored) in ledger.fates.iter_mut().zip(restored) {
+        if is_restored {
+            *fate = None;
+        }
+    }
     ledger
         .closed
         .retain(|(_, origin)| ledger.fates[*origin].is_some());
     marks.sort_by_key(|mark| mark.origin);
+}
+
+fn are_alike(old: &Mark, new: &Mark, reach: f64) -> bool {
+    old.pen == new.pen
+        && old.stroke.kind() == new.stroke.kind()
+        && old.stroke.coincides(&new.stroke, reach)
 }
