@@ -43,7 +43,7 @@ pub use brepress_drawing::{Drawing, TidySettings};
 pub use brepress_features::recognize::Kind;
 pub use brepress_features::rules::Rules;
 pub use brepress_mesh::{Mesh, MeshSettings};
-pub use brepress_model::assembly::{Detail, Resolution};
+pub use brepress_model::assembly::{Detail, Resolution, Schema};
 pub use brepress_model::store::{Existing, Pulled, Remote};
 pub use brepress_pipeline::build::answer_relayed;
 pub use brepress_pipeline::settings::Settings;

@@ -1,7 +1,8 @@
 //! Noticing that a file has changed, without reading it.
 
-use std::os::unix::fs::MetadataExt;
 use std::path::Path;
+
+use brepress_base::platform;
 
 /// Differs after a file is rewritten or replaced. It uses the time of the last change of status,
 /// which a copy cannot carry over as it can the time of modification.
@@ -9,8 +10,7 @@ use std::path::Path;
 pub struct FileStamp {
     inode: u64,
     length: u64,
-    changed_seconds: i64,
-    changed_nanoseconds: i64,
+    changed: [i64; 2],
 }
 
 impl FileStamp {
@@ -18,10 +18,9 @@ impl FileStamp {
     pub fn of(path: &Path) -> Option<Self> {
         let metadata = path.metadata().ok()?;
         metadata.is_file().then(|| Self {
-            inode: metadata.ino(),
+            inode: platform::inode(&metadata),
             length: metadata.len(),
-            changed_seconds: metadata.ctime(),
-            changed_nanoseconds: metadata.ctime_nsec(),
+            changed: platform::changed_time(&metadata),
         })
     }
 }

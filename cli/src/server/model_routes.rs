@@ -3,12 +3,12 @@
 use std::fs::File;
 use std::io;
 use std::ops::Range;
-use std::os::unix::fs::FileExt;
 use std::sync::Arc;
 
 use axum::extract::Request;
 use axum::http::{HeaderMap, Method};
 use axum::response::Response;
+use brepress_base::platform;
 use brepress_engine::{Detail, Error, Model, Resolution, display};
 use serde::Deserialize;
 
@@ -171,7 +171,7 @@ impl GrantedModel {
 
 fn read_range(file: &File, range: Range<u64>) -> io::Result<Vec<u8>> {
     let mut bytes = vec![0; (range.end - range.start) as usize];
-    file.read_exact_at(&mut bytes, range.start)?;
+    platform::read_exact_at(file, &mut bytes, range.start)?;
     Ok(bytes)
 }
 

@@ -38,16 +38,6 @@ pub enum TomlError {
     NotText,
 }
 
-/// [`read_text`], with its error as text.
-pub fn read(path: &Path) -> Result<String, String> {
-    read_text(path).map_err(|error| error.to_string())
-}
-
-/// [`parse_table`], with its error as text.
-pub fn parse(text: &str) -> Result<DeTable<'_>, String> {
-    parse_table(text).map_err(|error| error.to_string())
-}
-
 /// The text of a file, without a byte-order mark, and with `\n` at the ends of its lines.
 pub fn read_text(path: &Path) -> Result<String, TomlError> {
     let mut bytes = Vec::new();

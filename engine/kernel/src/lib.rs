@@ -8,7 +8,6 @@ mod ffi;
 mod flat;
 mod shape;
 
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
@@ -42,23 +41,29 @@ fn call<T>(work: impl FnOnce() -> std::result::Result<T, cxx::Exception>) -> Res
 
 /// Reads a file in millimetres. Mirrored and scaled placements are baked into the parts.
 pub fn read(path: &Path, format: Format) -> Result<FlatDocument> {
-    call(|| ffi::read(path.as_os_str().as_bytes(), format, 0))
+    call(|| ffi::read(path.as_os_str().as_encoded_bytes(), format, 0))
 }
 
 /// The same, with a STEP file's solids shared among so many processes. For more than one it forks, so no other
 /// thread may be at work.
 pub fn read_shared(path: &Path, format: Format, processes: usize) -> Result<FlatDocument> {
-    call(|| ffi::read(path.as_os_str().as_bytes(), format, processes.max(1)))
+    call(|| {
+        ffi::read(
+            path.as_os_str().as_encoded_bytes(),
+            format,
+            processes.max(1),
+        )
+    })
 }
 
 /// The file names that a STEP file refers to, as written.
 pub fn step_references(path: &Path) -> Result<Vec<String>> {
-    call(|| ffi::step_references(path.as_os_str().as_bytes()))
+    call(|| ffi::step_references(path.as_os_str().as_encoded_bytes()))
 }
 
 /// Writes a file in millimetres.
 pub fn write(document: &FlatDocument, path: &Path, format: Format) -> Result<()> {
-    call(|| ffi::write(document, path.as_os_str().as_bytes(), format))
+    call(|| ffi::write(document, path.as_os_str().as_encoded_bytes(), format))
 }
 
 /// Silences this process's stdout and stderr, and returns a private handle on the old stdout.

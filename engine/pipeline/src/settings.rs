@@ -8,6 +8,7 @@ use brepress_base::cancel::CancelToken;
 use brepress_base::error::Error;
 use brepress_base::progress::Progress;
 use brepress_features::rules::Rules;
+use brepress_model::assembly::Schema;
 
 use crate::build::worker::serve_if_asked;
 
@@ -26,6 +27,8 @@ pub struct Settings {
     pub part_timeout: Duration,
     /// Whether a STEP file may refer to files outside its own folder.
     pub allow_outside_references: bool,
+    /// The protocol of STEP outputs. By default it is AP242 where the source was, and otherwise AP214.
+    pub schema: Option<Schema>,
     /// A program that calls [`Settings::with_own_workers`] when it starts. With `None`, the kernel
     /// runs in this process, and takes it along if it crashes. A program that was built from
     /// another version of the engine is refused.
@@ -54,6 +57,7 @@ impl Default for Settings {
             jobs: cores(),
             part_timeout: DEFAULT_PART_TIMEOUT,
             allow_outside_references: false,
+            schema: None,
             worker_program: None,
             cache: None,
             cache_bytes: DEFAULT_CACHE_BYTES,

@@ -18,6 +18,7 @@ impl Tree {
             dropped: dropped.iter(),
             pruned: Self {
                 products: Vec::new(),
+                schema: self.schema,
             },
             old_parts: Vec::new(),
             copies: HashMap::new(),

@@ -23,9 +23,7 @@ impl Scene {
         };
         let quality = Quality::for_body(&body);
         Self {
-            tree: Tree {
-                products: vec![product],
-            },
+            tree: Tree::new(vec![product]),
             bodies: vec![(body, quality)],
         }
     }

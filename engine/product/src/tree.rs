@@ -43,6 +43,19 @@ pub struct Product {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Tree {
     pub products: Vec<Product>,
+    /// The protocol of the source, in which STEP is written unless another is asked for.
+    #[serde(skip)]
+    pub schema: Schema,
+}
+
+/// An application protocol of STEP.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Schema {
+    /// Automotive design, which every CAD system reads.
+    #[default]
+    Ap214,
+    /// Managed model-based 3D engineering, which adds tessellations and semantic PMI.
+    Ap242,
 }
 
 /// A part where it stands in the whole.
@@ -104,6 +117,13 @@ impl Product {
 }
 
 impl Tree {
+    pub fn new(products: Vec<Product>) -> Self {
+        Self {
+            products,
+            schema: Schema::default(),
+        }
+    }
+
     pub fn root(&self) -> usize {
         self.products.len() - 1
     }

@@ -8,13 +8,11 @@ use brepress_model::assembly::{Content, Product, Scene, Tree};
 
 /// The triangles as an STL file has them.
 fn meshed(body: Body, settings: MeshSettings) -> (Vec<[DVec3; 3]>, MeshReport) {
-    let tree = Tree {
-        products: vec![Product {
-            name: "part".into(),
-            colour: None,
-            content: Content::Part(0),
-        }],
-    };
+    let tree = Tree::new(vec![Product {
+        name: "part".into(),
+        colour: None,
+        content: Content::Part(0),
+    }]);
     let scene = Scene {
         tree,
         bodies: vec![(body.clone(), Quality::for_body(&body))],

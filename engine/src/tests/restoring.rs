@@ -118,5 +118,5 @@ fn an_edited_mid_surface_is_thickened() {
 #[test]
 fn another_part_is_refused() {
     let outcome = restore(&store(&part(), &[Hole]), body(&Solid::ball([0.0; 3], 20.0)));
-    assert!(outcome.is_err_and(|cause| cause.contains("another part")));
+    assert!(outcome.is_err_and(|cause| cause.to_string().contains("another part")));
 }

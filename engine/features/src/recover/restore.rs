@@ -23,12 +23,7 @@ use crate::reduce::Recipe;
 /// edits pass, and only has to tell the part from another or from a moved copy.
 const MIN_MATCHING_SHARE: f64 = 0.2;
 
-/// The error is the text that a worker sends back.
-pub fn restore(stored: &Stored, edited: Body) -> Result<Restored, String> {
-    restore_features(stored, edited).map_err(|error| error.to_string())
-}
-
-fn restore_features(stored: &Stored, edited: Body) -> Result<Restored, RestoreError> {
+pub fn restore(stored: &Stored, edited: Body) -> Result<Restored, RestoreError> {
     if stored.features.is_empty() {
         return Ok(Restored {
             body: edited,

@@ -65,7 +65,7 @@ pub enum Skip {
 
 /// Why nothing can be restored on an edited body.
 #[derive(Debug, thiserror::Error)]
-pub(super) enum RestoreError {
+pub enum RestoreError {
     #[error("its records are damaged")]
     DamagedRecords,
     #[error("{0}")]

@@ -18,8 +18,8 @@ const PART_TABLE: &str = "part";
 
 /// The settings for all parts come first, and then those for some, in the file's order.
 pub(super) fn read(path: &Path) -> Result<Vec<Entry>, Error> {
-    let text = toml_text::read(path).map_err(|cause| Error::read(path, cause))?;
-    let root = toml_text::parse(&text).map_err(|cause| Error::read(path, cause))?;
+    let text = toml_text::read_text(path).map_err(|cause| Error::read(path, cause))?;
+    let root = toml_text::parse_table(&text).map_err(|cause| Error::read(path, cause))?;
     let mut reader = Reader {
         path,
         text: &text,

@@ -11,7 +11,7 @@ use brepress_base::error::{Error, suggestion};
 
 use crate::assembly::path_glob::{GlobState, PathGlob};
 use crate::assembly::resolution::{Mode, Resolution};
-use crate::assembly::tree::{Content, Instance, Tree};
+use brepress_product::tree::{Content, Instance, Tree};
 
 /// A tree in which all instances of a product are treated alike.
 pub(super) struct MarkedTree {
@@ -55,6 +55,7 @@ pub(super) fn apply_exceptions(tree: &Tree, resolution: &Resolution) -> Result<M
         marked: MarkedTree {
             tree: Tree {
                 products: Vec::new(),
+                schema: tree.schema,
             },
             origins: Vec::new(),
             parts: Vec::new(),

@@ -3,14 +3,13 @@
 pub(crate) mod catalogue;
 mod exceptions;
 mod path_glob;
-mod prune;
 pub(crate) mod resolution;
-mod scene;
 pub(crate) mod select;
-pub(crate) mod tree;
 
+pub use brepress_product::scene::Scene;
+pub use brepress_product::tree::{
+    Content, Instance, MAX_DEPTH, MAX_INSTANCES, Placed, Product, Schema, Tree, TreeError,
+};
 pub use catalogue::{Catalogue, PartEntry};
 pub use resolution::{Detail, Resolution};
-pub use scene::Scene;
 pub use select::Choice;
-pub use tree::{Content, Instance, MAX_DEPTH, MAX_INSTANCES, Placed, Product, Tree, TreeError};

@@ -29,7 +29,7 @@ use brepress_features::reduce::Counts;
 use crate::assembly::catalogue::Catalogue;
 use crate::assembly::exceptions::{MarkedPart, MarkedTree, apply_exceptions};
 use crate::assembly::resolution::{Detail, Mode, Resolution};
-use crate::assembly::tree::{Content, Product, Tree};
+use brepress_product::tree::{Content, Product, Tree};
 
 /// A part of the model, and how many features it has lost.
 type Variant = (usize, usize);
@@ -201,6 +201,7 @@ struct MergeKey {
 fn merge_equal_copies(marked: &MarkedTree, variant_of_part: &[Variant]) -> (Tree, Vec<Variant>) {
     let mut tree = Tree {
         products: Vec::new(),
+        schema: marked.tree.schema,
     };
     let mut variants = Vec::new();
     let mut known = HashMap::new();

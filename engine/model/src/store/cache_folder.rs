@@ -4,17 +4,14 @@
 
 use std::fs;
 use std::io::{self, Write};
-use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
 
 use brepress_base::error::Error;
+use brepress_base::platform;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::store::codec;
-
-/// The folder holds geometry, so other users may not read it.
-const OWNER_ONLY: u32 = 0o700;
 
 pub struct CacheFolder {
     folder: PathBuf,
@@ -23,11 +20,7 @@ pub struct CacheFolder {
 impl CacheFolder {
     /// Makes the folder if it is not there.
     pub fn new(folder: PathBuf) -> Result<Self, Error> {
-        fs::DirBuilder::new()
-            .recursive(true)
-            .mode(OWNER_ONLY)
-            .create(&folder)
-            .map_err(|error| Error::write(&folder, error))?;
+        platform::create_private_folder(&folder).map_err(|error| Error::write(&folder, error))?;
         Ok(Self { folder })
     }
 

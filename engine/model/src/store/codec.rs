@@ -26,13 +26,3 @@ pub fn from_bytes<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, CodecError> {
     let (value, _length) = bincode::serde::decode_from_slice(bytes, config)?;
     Ok(value)
 }
-
-/// [`to_bytes`], with the error as text.
-pub fn encode(value: &impl Serialize) -> Result<Vec<u8>, String> {
-    to_bytes(value).map_err(|error| error.to_string())
-}
-
-/// [`from_bytes`], with the error as text.
-pub fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, String> {
-    from_bytes(bytes).map_err(|error| error.to_string())
-}

@@ -2,8 +2,8 @@
 
 use std::io;
 
-use crate::assembly::tree::TreeError;
 use crate::store::codec::CodecError;
+use brepress_product::tree::TreeError;
 
 /// Why a `.mra` file cannot be read or written.
 #[derive(Debug, thiserror::Error)]

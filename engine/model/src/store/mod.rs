@@ -34,6 +34,3 @@ pub use pull::download::Remote;
 pub use pull::{Existing, Pulled, pull};
 pub use reader::Archive;
 pub use writer::write;
-
-/// Another name for [`CacheFolder`].
-pub type Shelf = CacheFolder;

@@ -18,7 +18,6 @@ use serde::de::DeserializeOwned;
 use crate::assembly::catalogue::Catalogue;
 use crate::assembly::resolution::Resolution;
 use crate::assembly::select::{Choice, choose};
-use crate::assembly::tree::Tree;
 use crate::store::chunk::{self, Location};
 use crate::store::error::StoreError;
 use crate::store::header::HEADER_LENGTH;
@@ -26,6 +25,7 @@ use crate::store::index::{self, Layout, Refinement};
 use crate::store::notes::Notes;
 use crate::store::packing::{PackedRecord, unpack_records};
 use crate::store::source::Source;
+use brepress_product::tree::Tree;
 
 /// A fingerprint has 128 bits, as the checksums that it is made of do.
 const FINGERPRINT_HEX_DIGITS: usize = 32;

@@ -2,9 +2,9 @@
 
 use std::fs::File;
 use std::io::{self, Write};
-use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
+use brepress_base::platform;
 use serde::de::DeserializeOwned;
 
 use crate::store::chunk::{self, HEAD_LENGTH, Head, Location, Tag};
@@ -50,7 +50,7 @@ impl Source {
             Bytes::Memory(bytes) => Ok(bytes[offset as usize..end as usize].to_vec()),
             Bytes::File(file) => {
                 let mut bytes = vec![0; length as usize];
-                file.read_exact_at(&mut bytes, offset)?;
+                platform::read_exact_at(file, &mut bytes, offset)?;
                 Ok(bytes)
             }
         }

@@ -10,13 +10,13 @@ use brepress_features::reduce::Reduced;
 use rayon::prelude::*;
 
 use crate::assembly::catalogue::Catalogue;
-use crate::assembly::tree::Tree;
 use crate::store::chunk::{self, Head};
 use crate::store::error::StoreError;
 use crate::store::header::{VERSION, header};
 use crate::store::index::{IndexEntry, Layout};
 use crate::store::notes::Notes;
 use crate::store::packing::{PackedRecord, pack_records};
+use brepress_product::tree::Tree;
 
 /// Small parts share a chunk, which compresses better, up to about this many faces.
 const FACES_PER_BODY_CHUNK: usize = 2000;

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::SystemTime;
 
-use brepress_model::store::Shelf;
+use brepress_model::store::CacheFolder;
 
 use crate::build::simplify_job::Simplified;
 use crate::settings::Settings;
@@ -18,7 +18,7 @@ const TRIMS_PER_LIMIT: u64 = 10;
 
 /// A fault of the cache never fails a build: it only saves no time.
 pub(super) struct Cache {
-    files: Shelf,
+    files: CacheFolder,
     max_bytes: u64,
     bytes_since_trim: AtomicU64,
 }
@@ -35,7 +35,7 @@ impl Cache {
     pub fn open(settings: &Settings) -> Option<Self> {
         let folder = settings.cache.as_ref()?.join("parts");
         Some(Self {
-            files: Shelf::new(folder).ok()?,
+            files: CacheFolder::new(folder).ok()?,
             max_bytes: settings.cache_bytes,
             bytes_since_trim: AtomicU64::new(0),
         })

@@ -100,13 +100,13 @@ impl JobKind {
 }
 
 fn run_encoded<J: Job>(bytes: &[u8]) -> Option<Vec<u8>> {
-    let job: J = codec::decode(bytes).ok()?;
+    let job: J = codec::from_bytes(bytes).ok()?;
     let reply: Reply<J::Output> = job.run().map_err(|failure| failure.to_string());
-    codec::encode(&reply).ok()
+    codec::to_bytes(&reply).ok()
 }
 
 pub(super) fn encode_request<J: Job>(job: J) -> Result<Vec<u8>, JobError> {
-    codec::encode(&(J::TAG, job)).map_err(JobError::encoding)
+    codec::to_bytes(&(J::TAG, job)).map_err(JobError::encoding)
 }
 
 /// Runs the job of a request, and encodes the reply. A request that is not understood gets none.
@@ -117,6 +117,6 @@ pub(super) fn answer(request: &[u8]) -> Option<Vec<u8>> {
 }
 
 pub(super) fn decode_reply<J: Job>(bytes: &[u8]) -> Result<J::Output, JobError> {
-    let reply: Reply<J::Output> = codec::decode(bytes).map_err(JobError::encoding)?;
+    let reply: Reply<J::Output> = codec::from_bytes(bytes).map_err(JobError::encoding)?;
     reply.map_err(JobError::Failed)
 }

@@ -36,11 +36,6 @@ impl Pool {
         }
     }
 
-    /// [`Pool::execute`], with its error as text.
-    pub fn run<J: Job>(&self, job: J, limit: Duration) -> Result<J::Output, String> {
-        self.execute(job, limit).map_err(|error| error.to_string())
-    }
-
     /// Runs a job and waits for it. Without a worker program the job runs in this thread, where
     /// neither the limit nor cancelling can interrupt it.
     pub fn execute<J: Job>(&self, job: J, limit: Duration) -> Result<J::Output, JobError> {

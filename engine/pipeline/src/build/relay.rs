@@ -30,24 +30,24 @@ pub(super) fn ask(
     job: Simplify,
     settings: &Settings,
 ) -> Result<Result<Simplified, JobError>, Error> {
-    let request = codec::encode(&(ENGINE, settings.part_timeout, job)).map_err(codec_error)?;
+    let request = codec::to_bytes(&(ENGINE, settings.part_timeout, job)).map_err(codec_error)?;
     let exchanged = exchange(socket, &request, &settings.cancel);
     settings.cancel.check()?;
     let bytes = exchanged.map_err(cluster_error)?;
     let reply: Reply<Simplified> =
-        codec::decode(&bytes).map_err(|_| cluster_error("its driver sent no whole reply"))?;
+        codec::from_bytes(&bytes).map_err(|_| cluster_error("its driver sent no whole reply"))?;
     Ok(reply.map_err(JobError::Failed))
 }
 
 /// Does the job that a build with [`Settings::relay`] has asked for, and returns the reply.
 pub fn answer_relayed(request: &[u8], settings: &Settings) -> Result<Vec<u8>, Error> {
-    if !codec::decode::<String>(request).is_ok_and(|fingerprint| fingerprint == ENGINE) {
+    if !codec::from_bytes::<String>(request).is_ok_and(|fingerprint| fingerprint == ENGINE) {
         return Err(Error::Request(
             "the job comes from another version of brepress than this machine has".into(),
         ));
     }
     let (_, limit, job): (String, Duration, Simplify) =
-        codec::decode(request).map_err(codec_error)?;
+        codec::from_bytes(request).map_err(codec_error)?;
     let reply: Reply<Simplified> = match Pool::new(settings).execute(job, limit) {
         Ok(part) => Ok(part),
         Err(error) => match error.fatal() {
@@ -55,7 +55,7 @@ pub fn answer_relayed(request: &[u8], settings: &Settings) -> Result<Vec<u8>, Er
             None => Err(error.to_string()),
         },
     };
-    codec::encode(&reply).map_err(codec_error)
+    codec::to_bytes(&reply).map_err(codec_error)
 }
 
 fn exchange(socket: &Path, request: &[u8], cancel: &CancelToken) -> io::Result<Vec<u8>> {

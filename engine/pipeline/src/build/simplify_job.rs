@@ -46,7 +46,7 @@ impl Simplified {
         let removals = std::mem::take(&mut reduced.features);
         let (features, records): (Vec<_>, Vec<_>) = removals.into_iter().unzip();
         let packed = pack_records(records.iter().rev());
-        let encoded = codec::encode(&packed).map_err(JobError::encoding)?;
+        let encoded = codec::to_bytes(&packed).map_err(JobError::encoding)?;
         let compressed =
             zstd::bulk::compress(&encoded, COMPRESSION_LEVEL).map_err(JobError::encoding)?;
         Ok(Self {
@@ -58,7 +58,7 @@ impl Simplified {
 
     pub fn unpack(self) -> Result<Reduced, JobError> {
         let encoded = zstd::decode_all(&self.records[..]).map_err(JobError::encoding)?;
-        let packed: Vec<_> = codec::decode(&encoded).map_err(JobError::encoding)?;
+        let packed: Vec<_> = codec::from_bytes(&encoded).map_err(JobError::encoding)?;
         let Some(records) = unpack_records(packed) else {
             return Err(JobError::encoding("its records are damaged"));
         };

@@ -132,7 +132,7 @@ impl<'a> Simplifier<'a> {
             assembly_diagonal,
         };
         let encoded =
-            codec::encode(&(ENGINE, &job)).map_err(|error| Error::Request(error.to_string()))?;
+            codec::to_bytes(&(ENGINE, &job)).map_err(|error| Error::Request(error.to_string()))?;
         Ok(Task {
             key: blake3::hash(&encoded),
             job,

@@ -78,7 +78,7 @@ pub fn import(
                 .map_or("it holds no shapes", String::as_str),
         ));
     }
-    let mut tree = Tree { products };
+    let mut tree = Tree::new(products);
     tree.check(bodies.len())
         .map_err(|cause| Error::read(path, cause))?;
     name_the_unnamed(

@@ -89,8 +89,8 @@ fn unreadable(path: &Path, cause: impl Display) -> Fault {
 impl Node {
     /// The table that is a whole file.
     pub fn read(path: &Path) -> Outcome<Self> {
-        let text = toml_text::read(path).map_err(|cause| unreadable(path, cause))?;
-        let table = toml_text::parse(&text).map_err(|cause| unreadable(path, cause))?;
+        let text = toml_text::read_text(path).map_err(|cause| unreadable(path, cause))?;
+        let table = toml_text::parse_table(&text).map_err(|cause| unreadable(path, cause))?;
         let file = SourceFile {
             path: path.into(),
             line_breaks: memchr::memchr_iter(b'\n', text.as_bytes()).collect(),

@@ -117,9 +117,7 @@ impl<'a> Evaluator<'a> {
             return Err(library.root.value_fault("these choices leave no body"));
         }
         Ok(Plan {
-            tree: Tree {
-                products: builder.products,
-            },
+            tree: Tree::new(builder.products),
             parts: builder.parts,
         })
     }

@@ -77,7 +77,7 @@ fn make_in_worker(
     let job = MakeBody {
         steps: planned.steps.clone(),
     };
-    let mut body = match pool.run(job, settings.part_timeout) {
+    let mut body = match pool.execute(job, settings.part_timeout) {
         Ok(answer) => answer?,
         // A worker that crashed or timed out cannot say which step it was at.
         Err(failure) => return Err(BodyError::at(&planned.steps[0], failure)),

@@ -116,7 +116,7 @@ pub(crate) fn scene_of(
         });
     }
     Some(Scene {
-        tree: Tree { products },
+        tree: Tree::new(products),
         bodies,
     })
 }

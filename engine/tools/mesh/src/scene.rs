@@ -33,9 +33,12 @@ pub fn mesh_scene(
             continue;
         }
         if body.faces.len() > 1 && is_loose(body) {
-            match pool.run(Sew(body.clone()), settings.part_timeout) {
+            match pool.execute(Sew(body.clone()), settings.part_timeout) {
                 Ok(sewn) => *body = sewn,
                 Err(cause) => {
+                    if let Some(fatal) = cause.fatal() {
+                        return Err(fatal);
+                    }
                     let (name, _) = uses[part];
                     warnings.push(format!("{name}: its loose faces are not joined: {cause}"));
                 }

@@ -13,11 +13,12 @@ use std::collections::HashSet;
 use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io;
-use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 use brepress_base::error::Error;
-use brepress_model::store::Shelf as Folder;
+use brepress_base::platform;
+use brepress_model::store::CacheFolder;
+use brepress_pipeline::fingerprint;
 use serde::{Deserialize, Serialize};
 
 use crate::descriptor::PartPrint;
@@ -27,10 +28,23 @@ const TABLE: &str = "table";
 /// This many hexadecimal digits of the hash of a library's path name its folder.
 const FOLDER_DIGITS: usize = 16;
 
-/// It is part of the name of the index's folder. It must change whenever descriptors do, and the
-/// index is then made anew.
-fn generation() -> &'static str {
-    "1"
+const FOLDER_PREFIX: &str = "similar-";
+
+/// It is part of the name of the index's folder. It changes with all code that decides a
+/// descriptor, and the index is then made anew.
+fn generation() -> String {
+    fingerprint::generation(env!("BREPRESS_SIMILAR_SOURCES"))
+}
+
+/// Each version of the program would otherwise leave its index of a library behind.
+fn remove_other_generations(caches: &Path, own_name: &str, library_ending: &str) {
+    for entry in fs::read_dir(caches).into_iter().flatten().flatten() {
+        let name = entry.file_name().to_string_lossy().into_owned();
+        if name != own_name && name.starts_with(FOLDER_PREFIX) && name.ends_with(library_ending) {
+            // One that stays only takes room.
+            let _ = fs::remove_dir_all(entry.path());
+        }
+    }
 }
 
 /// One file of a library.
@@ -57,8 +71,8 @@ impl Stamp {
     pub fn of(file: &fs::Metadata) -> Self {
         Self {
             length: file.len(),
-            modified: [file.mtime(), file.mtime_nsec()],
-            changed: [file.ctime(), file.ctime_nsec()],
+            modified: platform::modified_time(file),
+            changed: platform::changed_time(file),
         }
     }
 }
@@ -99,15 +113,17 @@ impl Key {
 }
 
 pub(crate) struct Index {
-    files: Folder,
+    files: CacheFolder,
 }
 
 impl Index {
     /// `library` is a canonical path.
     pub fn open(caches: &Path, library: &Path) -> Result<Self, Error> {
         let hash = blake3::hash(library.as_os_str().as_encoded_bytes()).to_hex();
-        let name = format!("similar-{}-{}", generation(), &hash[..FOLDER_DIGITS]);
-        let files = Folder::new(caches.join(name))?;
+        let ending = format!("-{}", &hash[..FOLDER_DIGITS]);
+        let name = format!("{FOLDER_PREFIX}{}{ending}", generation());
+        remove_other_generations(caches, &name, &ending);
+        let files = CacheFolder::new(caches.join(name))?;
         Ok(Self { files })
     }
 

@@ -52,8 +52,8 @@ pub(crate) fn describe_in_worker(
         body: part.body.clone(),
         simplify,
     };
-    pool.run(job(true), settings.part_timeout)
-        .or_else(|_| pool.run(job(false), settings.part_timeout))
+    pool.execute(job(true), settings.part_timeout)
+        .or_else(|_| pool.execute(job(false), settings.part_timeout))
         .map_err(|cause| Undescribed {
             name: part.name.clone(),
             cause: cause.to_string(),

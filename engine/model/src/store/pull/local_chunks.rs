@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 use std::fs::File;
 use std::io::{self, Write};
-use std::os::unix::fs::FileExt;
 use std::path::Path;
 
 use brepress_base::output::folder_of;
+use brepress_base::platform;
 
 use crate::store::chunk::{ContentKey, Location};
 use crate::store::source::Source;
@@ -62,7 +62,7 @@ impl LocalChunks {
 
     /// Keeps a chunk that was fetched and has passed its checksum.
     pub fn add(&mut self, chunk: &Location, bytes: &[u8]) -> io::Result<()> {
-        self.fetched.write_all_at(bytes, self.fetched_length)?;
+        platform::write_all_at(&self.fetched, bytes, self.fetched_length)?;
         self.fetched_offsets
             .insert(chunk.content_key(), self.fetched_length);
         self.fetched_length += bytes.len() as u64;
@@ -81,7 +81,7 @@ impl LocalChunks {
             .get(&key)
             .ok_or(io::ErrorKind::NotFound)?;
         let mut bytes = vec![0; chunk.length as usize];
-        self.fetched.read_exact_at(&mut bytes, offset)?;
+        platform::read_exact_at(&self.fetched, &mut bytes, offset)?;
         out.write_all(&bytes)
     }
 }
