@@ -43,6 +43,7 @@ mod splice;
 mod spline;
 mod surface;
 pub mod tolerance;
+mod transform;
 
 pub use body::{
     Body, Coedge, Colour, Edge, EdgeId, Face, FaceId, Loop, LoopId, Shell, ShellId, Vertex,

@@ -7,4 +7,5 @@
 
 pub mod geometry;
 pub mod part21;
+pub mod read;
 pub mod solid;
