@@ -9,3 +9,4 @@ pub mod geometry;
 pub mod part21;
 pub mod read;
 pub mod solid;
+pub mod write;

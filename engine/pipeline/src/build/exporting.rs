@@ -27,6 +27,7 @@ pub fn export_scene(scene: Scene, path: &Path, settings: &Settings) -> Result<()
     match OutputFormat::of(path)? {
         OutputFormat::Glb => write_here(path, cancel, |out| write_glb(&scene, out)),
         OutputFormat::Stl => write_here(path, cancel, |out| write_stl(&scene, out)),
+        OutputFormat::Step => write_step(&scene, path, settings),
         OutputFormat::Mra => Err(Error::write(
             path,
             "one resolution is written as .step, .iges, .brep, .stl or .glb",
@@ -35,7 +36,17 @@ pub fn export_scene(scene: Scene, path: &Path, settings: &Settings) -> Result<()
     }
 }
 
-/// Triangles need no kernel, so they are written in this process.
+fn write_step(scene: &Scene, path: &Path, settings: &Settings) -> Result<(), Error> {
+    let schema = settings.schema.unwrap_or(scene.tree.schema);
+    let write = || {
+        write_here(path, &settings.cancel, |out| {
+            brepress_step::write::write(scene, schema, out)
+        })
+    };
+    settings.in_jobs(settings.jobs, write)?
+}
+
+/// STEP and triangles need no kernel, so they are written in this process.
 fn write_here(
     path: &Path,
     cancel: &CancelToken,
@@ -103,8 +114,7 @@ impl Job for Export {
     fn run(self) -> Result<(), JobError> {
         let format = match self.format {
             OutputFormat::Iges => Format::Iges,
-            OutputFormat::Brep => Format::Brep,
-            _ => Format::Step,
+            _ => Format::Brep,
         };
         export_exact(&self.scene, Path::new(&self.path), format).map_err(JobError::failed)
     }

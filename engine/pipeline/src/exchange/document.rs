@@ -1,4 +1,4 @@
-//! Exact exports, through the kernel.
+//! IGES and BREP exports, through the kernel.
 
 use std::fs;
 use std::io::Write;
@@ -7,7 +7,6 @@ use std::path::Path;
 use brepress_kernel::KernelBody;
 use brepress_kernel::{FlatBody, FlatDocument, FlatInstance, FlatProduct, Format};
 
-use super::step_text;
 use super::unpack::check_complete;
 use brepress_kernel::{pack_colour, rows};
 use brepress_model::assembly::{Content, Instance, Product, Scene};
@@ -42,9 +41,6 @@ pub fn export_exact(scene: &Scene, path: &Path, format: Format) -> Result<(), St
             .open(path)
             .and_then(|mut file| file.write_all(&[0; 1 << 16]));
         return Err(more.map_or_else(|error| error.to_string(), |()| cause));
-    }
-    if format == Format::Step && !text.is_ascii() {
-        fs::write(path, step_text::escape_non_ascii(&text)).map_err(|error| error.to_string())?;
     }
     Ok(())
 }

@@ -1,35 +1,5 @@
 //! Names in any script, in the form that every STEP reader takes.
 
-use std::io::Write;
-
-/// The kernel writes raw UTF-8, which most CAD systems misread, and may break a line inside a
-/// character. Outside strings a STEP file is ASCII, so every run of other bytes can be escaped.
-pub(super) fn escape_non_ascii(text: &[u8]) -> Vec<u8> {
-    let mut escaped = Vec::with_capacity(text.len());
-    let mut rest = text;
-    while let Some(start) = rest.iter().position(|byte| !byte.is_ascii()) {
-        escaped.extend(&rest[..start]);
-        let length = rest[start..]
-            .iter()
-            .take_while(|&&byte| !byte.is_ascii() || byte == b'\n')
-            .count();
-        let run: Vec<u8> = rest[start..start + length]
-            .iter()
-            .copied()
-            .filter(|&byte| byte != b'\n')
-            .collect();
-        escaped.extend(b"\\X2\\");
-        for unit in String::from_utf8_lossy(&run).encode_utf16() {
-            // Writing to a vector cannot fail.
-            let _ = write!(escaped, "{unit:04X}");
-        }
-        escaped.extend(b"\\X0\\");
-        rest = &rest[start + length..];
-    }
-    escaped.extend(rest);
-    escaped
-}
-
 /// Drops the line breaks that some writers put inside a UTF-8 character. STEP gives them no meaning.
 pub(super) fn mend_broken_characters(text: &mut Vec<u8>) {
     if !text.is_ascii() {
