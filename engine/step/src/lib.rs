@@ -5,6 +5,8 @@
 // Names say enough for most items of an internal crate.
 #![allow(missing_docs)]
 
+#[cfg(any(test, fuzzing))]
+pub mod fuzzing;
 pub mod geometry;
 pub mod part21;
 pub mod read;

@@ -83,12 +83,12 @@ pub(super) enum FileError {
 #[derive(Debug, thiserror::Error)]
 pub(super) enum ScopeError {
     #[error("no part's name matches '{glob}'{suggestion}")]
-    NoSuchPart { glob: String, suggestion: String },
+    UnknownPart { glob: String, suggestion: String },
     #[error(
         "no part{} has the STEP face #{face}: 'brepress features' lists the faces",
         that_matches(glob.as_deref())
     )]
-    NoSuchFace { face: u32, glob: Option<String> },
+    UnknownFace { face: u32, glob: Option<String> },
     #[error(
         "no part{} has the STEP face #{face}: only a model that comes from STEP has face numbers",
         that_matches(glob.as_deref())

@@ -166,7 +166,7 @@ fn covered_parts(
     if faces.iter().all(BTreeSet::is_empty) {
         Err(ScopeError::NoFaceNumbers { face, glob })
     } else {
-        Err(ScopeError::NoSuchFace { face, glob })
+        Err(ScopeError::UnknownFace { face, glob })
     }
 }
 
@@ -180,7 +180,7 @@ fn matching_parts(pattern: &str, names: &[&str]) -> Result<Vec<usize>, ScopeErro
         }
     }
     if found.is_empty() {
-        return Err(ScopeError::NoSuchPart {
+        return Err(ScopeError::UnknownPart {
             glob: pattern.to_owned(),
             suggestion: suggestion(pattern, names.iter().copied()),
         });

@@ -157,7 +157,8 @@ impl File {
             if keyword.eq_ignore_ascii_case(name.as_bytes()) {
                 return Attributes::parse(self, 0, after).ok();
             }
-            rest = &after[scan::statement_length(after)..];
+            // The first entity's label is a statement of no length, and ends the header.
+            rest = after.get(scan::statement_length(after).max(1)..)?;
         }
         None
     }

@@ -35,6 +35,7 @@ fn attributes_are_read_through_comments_and_line_breaks() {
     assert!(attributes.get(4).optional().is_none());
     assert_eq!(attributes.get(5).number().unwrap(), 4.0);
     assert_eq!(file.entity(8).err(), Some(EntityError::Missing(8)));
+    assert!(file.header("FILE_POPULATION").is_none());
     let schemas = file.header("FILE_SCHEMA").unwrap().get(0);
     assert_eq!(
         schemas.list().unwrap().next().unwrap().name(),

@@ -7,14 +7,14 @@
 //!
 //! Like the kernel's checker, this does not look for faces that pass through each other.
 
-use brepress_brep::{Domain, FaceId, ShellId, Surface};
+use brepress_brep::{Domain, FaceId, ShellId, Surface, VertexId};
 use glam::{DVec2, DVec3};
 use petgraph::unionfind::UnionFind;
 use rayon::prelude::*;
 
 use super::draft::{Draft, LEAST_TASK, Ring, reverse};
 use super::outline::{Arc, Chart, Rectangle, area};
-use super::{Defect, volume};
+use super::{Defect, cusp, volume};
 
 /// A thread's face may go round this often before one of its holes is found.
 const MAX_TURNS: i32 = 64;
@@ -26,6 +26,8 @@ struct Checked {
     reversed: bool,
     /// What the face adds to the volume of its shell.
     volume: f64,
+    /// Tolerances that cover the crossings beside sharp corners.
+    wider_vertices: Vec<(VertexId, f64)>,
 }
 
 pub(super) fn orient_and_check(draft: &mut Draft) -> Result<(), Defect> {
@@ -45,6 +47,11 @@ pub(super) fn orient_and_check(draft: &mut Draft) -> Result<(), Defect> {
         .zip(outcomes)
     {
         let checked = outcome?;
+        for (id, tolerance) in checked.wider_vertices {
+            if let Some(vertex) = draft.body.vertices.get_mut(&id) {
+                vertex.tolerance = vertex.tolerance.max(tolerance);
+            }
+        }
         *rings = checked.rings;
         face.reversed = checked.reversed;
         volumes[face.shell.map_or(0, |shell| shell.0 as usize)] += checked.volume;
@@ -137,7 +144,19 @@ fn check_face(draft: &Draft, id: FaceId) -> Result<Checked, Defect> {
         return Err(not_one_region);
     }
     let arcs: Vec<_> = rings.iter().map(|ring| chart.arcs(ring)).collect();
-    if chart.has_crossing(&arcs) {
+    if rings.iter().any(|ring| is_pinched(&chart, ring)) {
+        return Err(Defect::PinchedLoop {
+            face: draft.source_of(id),
+        });
+    }
+    let wider_vertices: Vec<_> = arcs
+        .iter()
+        .flat_map(|arcs| cusp::needed_tolerances(&chart, arcs))
+        .collect();
+    let crosses_far_away = wider_vertices
+        .iter()
+        .any(|&(_, tolerance)| draft.check_gap(tolerance).is_err());
+    if crosses_far_away || chart.has_crossing(&arcs) {
         return Err(Defect::CrossingEdges {
             face: draft.source_of(id),
         });
@@ -160,6 +179,25 @@ fn check_face(draft: &Draft, id: FaceId) -> Result<Checked, Defect> {
         rings,
         reversed,
         volume,
+        wider_vertices,
+    })
+}
+
+/// Whether a loop passes one vertex twice, other than on the two sides of a seam or a pole.
+fn is_pinched(chart: &Chart, ring: &Ring) -> bool {
+    let body = chart.body;
+    let mut visits: Vec<_> = ring
+        .iter()
+        .map(|coedge| (body.ends(coedge)[0], coedge))
+        .collect();
+    visits.sort_by_key(|(vertex, _)| *vertex);
+    visits.chunk_by(|a, b| a.0 == b.0).any(|visits| {
+        let has_pole = visits
+            .iter()
+            .any(|(_, coedge)| body[coedge.edge].curve.is_none());
+        let uv = |coedge| body.uv_on(coedge, chart.surface, body.span(coedge)[0]);
+        let mut pairs = visits.windows(2).map(|pair| uv(pair[1].1) - uv(pair[0].1));
+        !has_pole && pairs.any(|step| chart.surface.whole_periods(step) == DVec2::ZERO)
     })
 }
 

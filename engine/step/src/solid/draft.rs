@@ -21,8 +21,9 @@ const WIDEST_GAP_SHARE: f64 = 1e-3;
 /// many programs declare.
 const ORDINARY_GAP: f64 = 0.01;
 
-/// A vertex's gap is known exactly, and its tolerance needs only room for rounding.
-const VERTEX_MARGIN: f64 = 1.01;
+/// Two edges that miss their vertex by some gap meet a few gaps from it, at angles down to 15°.
+/// The kernel's checker wants that place within the vertex's tolerance. `cusp` has sharper angles.
+const VERTEX_MARGIN: f64 = 4.0;
 
 /// The coedges of a loop, head to tail.
 pub(super) type Ring = Vec<Coedge>;
@@ -196,7 +197,7 @@ impl Draft {
                 }
             }
         }
-        self.check_gap(needed.iter().copied().fold(0.0, f64::max))?;
+        self.check_gap(needed.iter().copied().fold(0.0, f64::max) / VERTEX_MARGIN)?;
         for (vertex, tolerance) in self.body.vertices.values_mut().zip(needed) {
             vertex.tolerance = tolerance;
         }

@@ -15,6 +15,7 @@
 //! the caller then asks the kernel to heal that one item.
 
 mod check;
+mod cusp;
 mod draft;
 mod edge;
 mod iso_curve;
@@ -75,6 +76,8 @@ pub enum Defect {
     NotOneRegion { face: Id },
     #[error("the edges of the face #{face} cross")]
     CrossingEdges { face: Id },
+    #[error("a loop of the face #{face} touches itself")]
+    PinchedLoop { face: Id },
     #[error("the shell #{shell} is not closed")]
     OpenShell { shell: Id },
     #[error("the faces of the shell #{shell} disagree about its outside, or three meet in an edge")]

@@ -74,14 +74,14 @@ impl Rectangle {
 /// A stretch of a coedge, in the direction of its loop.
 #[derive(Clone, Copy)]
 pub(super) struct Arc<'a> {
-    coedge: &'a Coedge,
+    pub coedge: &'a Coedge,
     span: [f64; 2],
     pub start: DVec2,
     pub middle: DVec2,
     pub end: DVec2,
     bulge: f64,
     /// The widest tolerance of the edge and its vertices.
-    tolerance: f64,
+    pub tolerance: f64,
 }
 
 impl Arc<'_> {
@@ -199,6 +199,14 @@ impl<'a> Chart<'a> {
             }
         }
         arcs
+    }
+
+    /// The point at a share of an arc's way.
+    pub fn along(&self, arc: &Arc, share: f64) -> DVec2 {
+        self.point(
+            arc.coedge,
+            arc.span[0] + (arc.span[1] - arc.span[0]) * share,
+        )
     }
 
     fn halves<'c>(&self, arc: &Arc<'c>) -> [Arc<'c>; 2] {

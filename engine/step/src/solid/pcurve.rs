@@ -33,6 +33,9 @@ const LEAST_SPANS: usize = 8;
 /// A span is halved this often at most. That resolves a kink in a surface to a four-thousandth.
 const MAX_HALVINGS: usize = 12;
 
+/// The samples are doubled this often at most, where the fit strays between them.
+const MAX_RETRIES: usize = 3;
+
 /// A span of the fit must agree with at least this many samples inside it.
 const LEAST_WITNESSES: usize = 3;
 
@@ -137,7 +140,7 @@ impl Layer<'_> {
         if let Some(laid) = self.along_a_parameter(&middle) {
             return Some(laid);
         }
-        let samples = self.samples(middle.uv);
+        let mut samples = self.samples(middle.uv);
         if !samples.iter().all(|sample| {
             sample.foot.uv.is_finite()
                 && sample.slopes[0].is_finite()
@@ -148,14 +151,23 @@ impl Layer<'_> {
         // It is no use following a shadow much more closely than the edge follows the surface.
         let widest = samples.iter().map(Sample::gap).fold(0.0, f64::max);
         self.fit = self.fit.max(widest / 2.0);
-        let (pcurve, sampled_gap) = self
-            .straight_through(&samples)
-            .unwrap_or_else(|| self.spline_through(&samples));
-        let gap = self.gap_of(&pcurve, CHECKED_SPANS).max(sampled_gap);
-        pcurve.is_well_formed().then_some(Laid {
-            pcurve: Some(pcurve),
-            gap,
-        })
+        let mut retries = 0;
+        loop {
+            let straight = self.straight_through(&samples);
+            let (pcurve, sampled_gap) = straight.unwrap_or_else(|| self.spline_through(&samples));
+            let gap = self.gap_of(&pcurve, CHECKED_SPANS).max(sampled_gap);
+            // The samples may all have fallen where a wavy path meets the fit, as they do on a
+            // circle that a rational spline passes at an uneven pace.
+            if gap <= 2.0 * (sampled_gap + self.fit) || retries == MAX_RETRIES {
+                let is_sound = pcurve.is_well_formed();
+                return is_sound.then_some(Laid {
+                    pcurve: Some(pcurve),
+                    gap,
+                });
+            }
+            samples = self.doubled(&samples);
+            retries += 1;
+        }
     }
 
     fn gap_of(&self, pcurve: &Curve, spans: usize) -> f64 {
