@@ -7,10 +7,15 @@ use brepress_brep::Body;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use super::allowance::Allowance;
 use super::structure::{Item, Node};
 use super::{Healer, ReadError, heal};
 use crate::part21::{Entity, Id, Value};
 use crate::solid::{self, BuildError, ItemKind};
+
+/// A face takes about eight bytes in its shell's list. With its edges and vertices, it costs about
+/// four of the allowance.
+const BYTES_PER_COST: usize = 2;
 
 /// What became of an item.
 #[derive(Clone, Default)]
@@ -49,20 +54,27 @@ pub(super) struct Items {
 }
 
 impl Items {
-    pub fn build(nodes: &[Node], healer: &dyn Healer) -> Result<Self, ReadError> {
+    pub fn build<'a>(
+        nodes: &'a [Node<'a>],
+        healer: &dyn Healer,
+        allowance: &mut Allowance,
+    ) -> Result<Self, ReadError> {
         let mut distinct = FxHashMap::default();
         for item in nodes.iter().flat_map(|node| &node.items) {
             distinct.entry(Key::of(item)).or_insert(item);
         }
-        let mut queue: Vec<&Item> = distinct.into_values().collect();
-        queue.par_sort_by_cached_key(|item| (Reverse(size(item.entity)), item.entity.id()));
+        let sized = |item: &'a Item<'a>| (size(item.entity), item);
+        let mut queue: Vec<_> = distinct.into_values().map(sized).collect();
+        queue.sort_unstable_by_key(|&(size, item)| (Reverse(size), item.entity.id()));
+        // Any number of solids may name one large shell, and each would be built in full.
+        allowance.spend(queue.iter().map(|(size, _)| size / BYTES_PER_COST).sum())?;
 
         // A bridge hands the items out in their order, so no large one is left for the end.
         let built: Vec<_> = queue
             .into_iter()
             .take_while(|_| !healer.is_cancelled())
             .par_bridge()
-            .map(|item| (item, build(item, healer)))
+            .map(|(_, item)| (item, build(item, healer)))
             .collect();
         if healer.is_cancelled() {
             return Err(ReadError::Cancelled);
@@ -126,10 +138,11 @@ pub(super) fn describe(item: Entity) -> String {
     }
 }
 
-/// The length of the lists of an item's faces, which grows with the time that it takes to build.
+/// The length of the lists of an item's faces or curves, which grows with the work to build it.
 fn size(item: Entity) -> usize {
     let shells = shells_of(item).into_iter();
-    shells.map(|shell| shell.entity.text().len()).sum()
+    let lists = shells.map(|shell| shell.entity.text().len());
+    lists.sum::<usize>().max(item.text().len())
 }
 
 /// A shell or a face. A style may name either it or the `ORIENTED_` entity that wraps it.

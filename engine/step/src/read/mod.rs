@@ -135,7 +135,7 @@ impl<'a> Reader<'a> {
         }
         let order = order::children_first(&structure.nodes)?;
         let (items, styles) = rayon::join(
-            || Items::build(&structure.nodes, self.healer),
+            || Items::build(&structure.nodes, self.healer, &mut self.allowance),
             || Styles::read(file, &structure.links),
         );
         let items = items?;

@@ -18,6 +18,9 @@ use super::warnings::Warnings;
 use crate::geometry::Units;
 use crate::part21::{Entity, File, Id};
 
+/// A warning quotes this many characters of a name at most.
+const MAX_LABEL: usize = 200;
+
 pub(super) struct Structure<'a> {
     /// Products in the order of the text, and then the representations that have none.
     pub nodes: Vec<Node<'a>>,
@@ -75,7 +78,7 @@ impl<'a> Node<'a> {
         if self.name.is_empty() {
             format!("#{}", self.entity.id())
         } else {
-            self.name.clone()
+            self.name.chars().take(MAX_LABEL).collect()
         }
     }
 
@@ -122,6 +125,7 @@ impl<'a> Structure<'a> {
         builder.add_products();
         builder.adopt_placed_shapes();
         builder.chain_shapes()?;
+        builder.borrow_shapes()?;
         builder.sort_placing_relationships();
         builder.fill_new_nodes()?;
         builder.add_strays()?;
@@ -225,6 +229,40 @@ impl<'a> Builder<'a, '_> {
             }
         }
         (0..self.nodes.len()).try_for_each(|node| self.follow_chains(node))
+    }
+
+    /// A part with no shape but a relationship to another part's has that shape too.
+    fn borrow_shapes(&mut self) -> Result<(), ReadError> {
+        let is_bare = |id: &Id| {
+            let representation = self.representations.get(*id);
+            representation.is_none_or(|it| it.shapes.is_empty() && it.mapped_items.is_empty())
+        };
+        let nodes = self.nodes.iter();
+        let mut lacks_shape: Vec<_> = nodes
+            .map(|node| node.representations.iter().all(is_bare))
+            .collect();
+        let has_shape: Vec<_> = lacks_shape.iter().map(|lacks| !lacks).collect();
+        for relationship in &self.links.relationships {
+            if relationship.entity.is(Relationship::WITH_TRANSFORMATION) {
+                continue;
+            }
+            let ends = [relationship.first.id(), relationship.second.id()];
+            for ends in [ends, [ends[1], ends[0]]] {
+                let parts = ends.map(|end| {
+                    let holder = self.holders.get(&end).copied();
+                    holder.filter(|node| !self.occurrences_in.contains_key(node))
+                });
+                if let [Some(borrower), Some(lender)] = parts
+                    && lacks_shape[borrower]
+                    && has_shape[lender]
+                {
+                    lacks_shape[borrower] = false;
+                    self.hold(borrower, ends[1]);
+                    self.follow_chains(borrower)?;
+                }
+            }
+        }
+        Ok(())
     }
 
     fn follow_chains(&mut self, node: usize) -> Result<(), ReadError> {

@@ -74,7 +74,7 @@ impl Builder<'_, '_> {
     }
 
     fn is_new_material(&self, shape: Entity, listed_in: &Representation, held: &mut Held) -> bool {
-        if held.items.contains(&shape.id()) {
+        if held.items.contains(&shape.id()) || held.repeats.contains(&shape.id()) {
             return false;
         }
         let is_material = match ItemKind::of(shape) {
@@ -93,6 +93,9 @@ impl Builder<'_, '_> {
         // A shape with no faces is broken, and is taken so that its loss is reported.
         let is_new = faces.is_empty() || faces.iter().any(|face| !known.contains(face));
         known.extend(faces);
+        if !is_new {
+            held.repeats.insert(shape.id());
+        }
         is_new
     }
 }
@@ -101,6 +104,8 @@ impl Builder<'_, '_> {
 #[derive(Default)]
 struct Held {
     items: FxHashSet<Id>,
+    /// Strays that have only faces of other items.
+    repeats: FxHashSet<Id>,
     /// Few files have strays, so these are found only when one turns up.
     faces: Option<FxHashSet<Id>>,
 }

@@ -117,7 +117,8 @@ impl<'a, 'b> Builder<'a, 'b> {
         if let Err(fault) = &placing.placement {
             let child = self.nodes[child].label();
             let loss = format!(
-                "the instance #{source} of '{child}' has a broken placement and is left out: {fault}"
+                "the instance #{source} of '{child}' has a broken placement and is left out: \
+                 {fault}"
             );
             self.warnings.add_loss(&self.nodes[node].label(), loss);
         }
