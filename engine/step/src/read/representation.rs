@@ -10,7 +10,7 @@ use crate::part21::{Entity, EntityError, File, Id};
 use crate::solid::ItemKind;
 
 /// An item whose type has one of these words is a datum, construction geometry or an annotation.
-const NOT_SHAPE: [&str; 20] = [
+const NOT_SHAPE: [&str; 23] = [
     "PLACEMENT",
     "POINT",
     "DIRECTION",
@@ -31,6 +31,9 @@ const NOT_SHAPE: [&str; 20] = [
     "ANNOTATION",
     "DRAUGHTING",
     "CAMERA",
+    "CALLOUT",
+    "SYMBOL",
+    "TEXT",
 ];
 
 pub(super) struct Representation<'a> {

@@ -117,6 +117,8 @@ fn si_unit(entity: Entity, factor: f64) -> Option<Unit> {
     match name.to_ascii_uppercase().as_str() {
         "METRE" | "METER" => size(exponent + 3).map(Unit::Millimetres),
         "RADIAN" => size(exponent).map(Unit::Radians),
+        // Some programs write this for a plane angle too, and mean the radian.
+        "STERADIAN" if entity.is("PLANE_ANGLE_UNIT") => size(exponent).map(Unit::Radians),
         _ => None,
     }
 }

@@ -209,3 +209,20 @@ fn a_part_may_borrow_the_shape_of_another() {
     let parts = [cube_at("/lender", 0.0), cube_at("/borrower", 0.0)];
     assert_parts(&step.read(), &parts);
 }
+
+#[test]
+fn notes_among_the_items_and_a_misnamed_radian_are_no_cause_for_warnings() {
+    let mut step = Step::default();
+    let cube = step.cube(0.0);
+    let note = step.add("TEXT_LITERAL('','Contact face',$,'baseline left',.RIGHT.,$)");
+    let length = step.add(MILLIMETRE);
+    let angle = step.add("(NAMED_UNIT(*)PLANE_ANGLE_UNIT()SI_UNIT($,.STERADIAN.))");
+    let context = step.add(format!(
+        "GLOBAL_UNIT_ASSIGNED_CONTEXT('','',({length},{angle}))"
+    ));
+    let solid = cube.solid;
+    step.add(format!(
+        "SHAPE_REPRESENTATION('',({solid},{note}),{context})"
+    ));
+    assert_eq!(step.read().warnings, [""; 0]);
+}
