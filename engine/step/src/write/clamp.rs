@@ -17,7 +17,7 @@ pub(super) fn whole_curve(spline: &SplineCurve) -> Cow<'_, SplineCurve> {
     let mut open = unrolled(spline, 1);
     let knots = &mut open.basis.knots;
     let last = knots.len() - 1;
-    // The outermost knots have no effect on the curve. If all others are in place, so are the poles.
+    // The outermost knots have no effect. If all others are in place, so are the poles.
     [knots[0], knots[last]] = [knots[1], knots[last - 1]];
     Cow::Owned(if is_clamped(&open.basis) {
         open
@@ -36,20 +36,29 @@ pub(super) fn curve_over(spline: &SplineCurve, range: [f64; 2]) -> Cow<'_, Splin
     if is_within || to - from <= margin || !(to - from).is_finite() {
         return whole_curve(spline);
     }
-    let Some(period) = spline.basis.period() else {
-        return Cow::Owned(trimmed(spline, [from.min(low), to.max(high)]));
-    };
-    // An edge is at most one period long, so it lies within two.
+    Cow::Owned(if spline.basis.periodic {
+        stretch_of_periodic(spline, range)
+    } else {
+        trimmed(spline, [from.min(low), to.max(high)])
+    })
+}
+
+/// A stretch of at most one period, wherever it starts.
+pub(super) fn stretch_of_periodic(spline: &SplineCurve, [from, to]: [f64; 2]) -> SplineCurve {
+    let [low, high] = spline.basis.range();
+    let period = high - low;
+    let margin = SAME_PARAMETER_SHARE * period;
     let mut open = unrolled(spline, 2);
     let shift = ((from - low) / period).floor() * period;
     open.basis.knots.iter_mut().for_each(|knot| *knot += shift);
+    // An end that misses a knot by rounding would leave a sliver of a span.
     let ends = [from, to.min(from + period)].map(|end| {
         let mut knots = open.basis.knots.iter().copied();
         knots
             .find(|knot| (knot - end).abs() < margin)
             .unwrap_or(end)
     });
-    Cow::Owned(trimmed(&open, ends))
+    trimmed(&open, ends)
 }
 
 pub(super) fn whole_surface(spline: &SplineSurface) -> Cow<'_, SplineSurface> {

@@ -117,9 +117,11 @@ impl Geometry {
             } => {
                 let basis = self.curve(basis, range);
                 let side = self.direction(*side);
+                // STEP offsets along `side × tangent`, and we along `tangent × side`.
+                let distance = -distance;
                 self.records.add(
                     "OFFSET_CURVE_3D",
-                    &[&NO_NAME, &basis, distance, &UNKNOWN, &side],
+                    &[&NO_NAME, &basis, &distance, &UNKNOWN, &side],
                 )
             }
         }

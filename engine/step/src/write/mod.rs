@@ -14,6 +14,7 @@ mod geometry;
 mod header;
 mod plan;
 mod product;
+mod profile;
 mod records;
 mod shells;
 mod style;
@@ -36,7 +37,7 @@ use self::topology::Text;
 /// A batch has this many full pieces for each thread, so that few threads wait for the last.
 const PIECES_PER_THREAD: usize = 2;
 
-/// Writes the root of the scene and all that it places. Parallel work runs on the current rayon pool.
+/// Writes the root of the scene and all that it places. It works on the current rayon pool.
 ///
 /// A scene that is not well formed, or that holds a number that is not finite, is an error of the
 /// kind [`io::ErrorKind::InvalidData`].

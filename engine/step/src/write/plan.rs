@@ -10,6 +10,7 @@ use brepress_brep::tolerance::RESOLUTION;
 use brepress_brep::{Body, Curve, EdgeId, FaceId, LoopId, Surface, VertexId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::profile::Region;
 use super::records::Element;
 use super::shells::Shells;
 
@@ -77,6 +78,14 @@ impl<'a> Plan<'a> {
         plan
     }
 
+    pub fn region(&self, face: FaceId) -> Region<'_> {
+        Region {
+            body: self.body,
+            face,
+            loops: &self.loops[&face],
+        }
+    }
+
     /// Whether a piece before this one has written the element.
     pub fn is_written_before(&self, element: Element, piece: usize) -> bool {
         piece > 0
@@ -118,8 +127,8 @@ impl<'a> Plan<'a> {
     }
 }
 
-/// Whether an edge has shrunk to a point. STEP has no such edges: a reader would take one that has a
-/// curve for a whole turn of it.
+/// Whether an edge has shrunk to a point. STEP has no such edges: a reader would take one that has
+/// a curve for a whole turn of it.
 pub(super) fn is_pole(body: &Body, id: EdgeId) -> bool {
     /// Samples that tell a closed curve from a point.
     const STEPS: usize = 4;

@@ -257,7 +257,7 @@ impl<'a> ProductWriter<'a> {
         definition
     }
 
-    /// Each instance comes with the product that it places. They are numbered from `first_instance`.
+    /// Each instance comes with the product that it places. `first_instance` numbers the first.
     pub fn assembly(
         &mut self,
         instances: &[(&Instance, &WrittenProduct)],
@@ -289,12 +289,9 @@ impl<'a> ProductWriter<'a> {
         {
             let number = first_instance + index;
             let written = self.instance(instance, number, placement, child, &assembly);
-            match instance.colour {
-                Some(colour) if child.items.is_empty() => {
-                    self.colour_placed_assembly(&written, colour, context);
-                }
-                Some(colour) => self.colour_placed_part(&written, colour, child),
-                None => {}
+            if let Some(colour) = instance.colour {
+                self.colour_instance(&written, colour, child, context);
+                self.override_part(&written, colour, child);
             }
         }
         self.present(context);
@@ -352,10 +349,12 @@ impl<'a> ProductWriter<'a> {
         }
     }
 
-    /// Overrides the style of each of the part's items, where this instance places it.
-    fn colour_placed_part(&mut self, at: &WrittenInstance, colour: Colour, part: &WrittenProduct) {
-        for item in &part.items {
-            let Some(base) = item.style else { continue };
+    /// The other form of an instance's colour, which overrides the style of one item. It is written
+    /// where that item is the whole part, for the readers that know only this form.
+    fn override_part(&mut self, at: &WrittenInstance, colour: Colour, part: &WrittenProduct) {
+        if let [item] = &part.items[..]
+            && let Some(base) = item.style
+        {
             let records = &mut self.geometry.records;
             let styles = self.palette.assignment(records, Some(colour), item.drawn);
             self.styled_items.push(records.add(
@@ -365,9 +364,15 @@ impl<'a> ProductWriter<'a> {
         }
     }
 
-    /// An assembly has no item to override. So the instance gets a representation of its own, which
-    /// holds its placement, and the style applies in the context of that.
-    fn colour_placed_assembly(&mut self, at: &WrittenInstance, colour: Colour, context: Reference) {
+    /// The instance gets a representation of its own, which holds its placement, and the style
+    /// of the placed shape applies in the context of that. OpenCASCADE reads this form.
+    fn colour_instance(
+        &mut self,
+        at: &WrittenInstance,
+        colour: Colour,
+        child: &WrittenProduct,
+        context: Reference,
+    ) {
         let own = self.add(
             "SHAPE_REPRESENTATION",
             &[&NO_NAME, &[at.placement], &context],
@@ -376,7 +381,10 @@ impl<'a> ProductWriter<'a> {
         let records = &mut self.geometry.records;
         let style = self.palette.style(records, colour, Drawn::Surfaces);
         let assignment = records.add("PRESENTATION_STYLE_BY_CONTEXT", &[&[style], &own]);
-        let styled = records.add("STYLED_ITEM", &[&NO_NAME, &[assignment], &at.placement]);
+        let styled = records.add(
+            "STYLED_ITEM",
+            &[&NO_NAME, &[assignment], &child.representation],
+        );
         self.styled_items.push(styled);
     }
 }

@@ -22,7 +22,7 @@ pub(super) struct Palette {
 }
 
 impl Palette {
-    /// What a styled item lists as its styles. Without a colour, that leaves the choice to the reader.
+    /// What a styled item lists as its styles. Without a colour, the reader chooses one.
     pub fn assignment(
         &mut self,
         records: &mut Records,

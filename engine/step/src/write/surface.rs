@@ -1,48 +1,45 @@
-//! Surfaces. STEP has only right-handed axes and cones that widen along their axis, so a surface may
-//! be written with a parameter that runs the other way, which turns its normal round.
+//! Surfaces. STEP has only right-handed axes and cones that widen along their axis, so a surface
+//! may be written with a parameter that runs the other way, which turns its normal round.
 
-use brepress_brep::{Basis, Curve, Frame, SplineCurve, SplineSurface, Surface};
+use brepress_brep::{Curve, Frame, SplineSurface, Surface, mean};
 use glam::{DVec2, DVec3};
 
 use super::clamp;
 use super::geometry::{Geometry, UNKNOWN, UNSPECIFIED, is_closed, normal_of};
+use super::profile::{self, Region};
 use super::records::{Attribute, NO_NAME, Reference, Typed};
 
-/// Where a face lies on its surface: the mean of some parameters on its boundary.
-/// It is asked for only where a surface has two sheets.
-pub(super) type Middle<'a> = &'a dyn Fn() -> DVec2;
-
 /// For u and for v, 1 if the written parameter runs as ours does, and -1 if it runs the other way.
-pub(super) fn parameter_signs(surface: &Surface, middle: Middle) -> DVec2 {
+fn parameter_signs(surface: &Surface, region: Region) -> DVec2 {
     let handedness = |frame: &Frame| frame.x.cross(frame.y).dot(frame.z).signum();
     match surface {
-        Surface::Torus { .. } if is_inner_sheet(surface, middle) => DVec2::ONE,
+        Surface::Torus { .. } if is_inner_sheet(surface, region) => DVec2::ONE,
         Surface::Cylinder { frame, .. }
         | Surface::Sphere { frame, .. }
         | Surface::Torus { frame, .. } => DVec2::new(handedness(frame), 1.0),
         Surface::Cone { frame, angle, .. } => DVec2::new(handedness(frame), 1.0) * angle.signum(),
-        Surface::Offset { basis, .. } => parameter_signs(basis, middle),
+        Surface::Offset { basis, .. } => parameter_signs(basis, region),
         _ => DVec2::ONE,
     }
 }
 
 /// Whether the written surface's normal is against ours.
-pub(super) fn is_turned_round(surface: &Surface, middle: Middle) -> bool {
-    parameter_signs(surface, middle).element_product() < 0.0
+pub(super) fn is_turned_round(surface: &Surface, region: Region) -> bool {
+    parameter_signs(surface, region).element_product() < 0.0
 }
 
 /// Whether a face lies on the part of a torus's tube that has passed through the axis.
-fn is_inner_sheet(surface: &Surface, middle: Middle) -> bool {
+fn is_inner_sheet(surface: &Surface, region: Region) -> bool {
     match surface {
         Surface::Torus { major, minor, .. } => {
-            major < minor && major + minor * middle().y.cos() < 0.0
+            major < minor && major + minor * mean(region.reach().range).cos() < 0.0
         }
         _ => false,
     }
 }
 
 impl Geometry {
-    pub fn surface(&mut self, surface: &Surface, middle: Middle) -> Reference {
+    pub fn surface(&mut self, surface: &Surface, region: Region) -> Reference {
         match surface {
             Surface::Plane(frame) => {
                 let z = frame.z * frame.x.cross(frame.y).dot(frame.z).signum();
@@ -70,8 +67,8 @@ impl Geometry {
             } => {
                 if major >= minor {
                     self.elementary("TOROIDAL_SURFACE", frame, &[major, minor])
-                } else if is_inner_sheet(surface, middle) {
-                    let arc = Curve::Spline(inner_arc(frame, *major, *minor));
+                } else if is_inner_sheet(surface, region) {
+                    let arc = profile::inner_arc(frame, *major, *minor);
                     self.revolution(frame.origin, normal_of(frame.x, frame.y), &arc)
                 } else {
                     self.elementary("DEGENERATE_TOROIDAL_SURFACE", frame, &[major, minor, &true])
@@ -90,10 +87,13 @@ impl Geometry {
                 origin,
                 axis,
                 profile,
-            } => self.revolution(*origin, *axis, profile),
+            } => {
+                let stretch = profile::stretch(profile, region);
+                self.revolution(*origin, *axis, stretch.as_ref().unwrap_or(profile))
+            }
             Surface::Offset { distance, basis } => {
-                let distance = distance * parameter_signs(basis, middle).element_product();
-                let basis = self.surface(basis, middle);
+                let distance = distance * parameter_signs(basis, region).element_product();
+                let basis = self.surface(basis, region);
                 self.records
                     .add("OFFSET_SURFACE", &[&NO_NAME, &basis, &distance, &UNKNOWN])
             }
@@ -154,30 +154,5 @@ impl Geometry {
             Typed("REPRESENTATION_ITEM", &name),
             Typed("SURFACE", &[]),
         ])
-    }
-}
-
-/// The arc of a torus's tube that lies beyond the axis, exactly, as two rational spans.
-///
-/// STEP can select that sheet with a flag, but OpenCASCADE ignores the flag and so turns the face
-/// inside out. Every reader agrees on the surface that this arc sweeps.
-fn inner_arc(frame: &Frame, major: f64, minor: f64) -> SplineCurve {
-    use std::f64::consts::PI;
-    let half_span = (major / minor).acos() / 2.0;
-    let pole = |step: i32| {
-        let weight = if step % 2 == 0 { 1.0 } else { half_span.cos() };
-        let (sin, cos) = (f64::from(step) * half_span).sin_cos();
-        let arm = (frame.x * cos + frame.z * sin) * minor / weight;
-        (frame.origin + frame.x * major - arm).extend(weight)
-    };
-    let [low, high] = [PI - 2.0 * half_span, PI + 2.0 * half_span];
-    SplineCurve {
-        basis: Basis {
-            degree: 2,
-            periodic: false,
-            poles: 5,
-            knots: vec![low, low, low, PI, PI, high, high, high],
-        },
-        poles: (-2..=2).map(pole).collect(),
     }
 }

@@ -5,8 +5,7 @@
 
 use std::f64::consts::TAU;
 
-use brepress_brep::{Body, Curve, Edge, EdgeId, FaceId, Loop, VertexId, mean};
-use glam::DVec2;
+use brepress_brep::{Body, Curve, Edge, EdgeId, FaceId, Loop, VertexId};
 use rustc_hash::FxHashMap;
 
 use super::geometry::Geometry;
@@ -109,7 +108,7 @@ impl PieceWriter<'_> {
         self.once(Element::SurfaceOf(face), |writer| {
             let plan = writer.plan;
             let surface = &plan.body[face].surface;
-            writer.geometry.surface(surface, &|| middle(plan, face))
+            writer.geometry.surface(surface, plan.region(face))
         })
     }
 
@@ -134,7 +133,7 @@ impl PieceWriter<'_> {
         }
         let surface = self.surface(id);
         let face = &body[id];
-        let is_turned = is_turned_round(&face.surface, &|| middle(plan, id));
+        let is_turned = is_turned_round(&face.surface, plan.region(id));
         let same_sense = !(face.reversed ^ is_turned ^ is_in_void);
         let entity = self.add("ADVANCED_FACE", &[&NO_NAME, &bounds, &surface, &same_sense]);
         self.elements.insert(Element::Face(id), entity);
@@ -194,16 +193,4 @@ impl PieceWriter<'_> {
         self.elements.insert(Element::Edge(id), entity);
         Some(entity)
     }
-}
-
-/// The mean parameters of the middles of a face's coedges.
-fn middle(plan: &Plan, face: FaceId) -> DVec2 {
-    let body = plan.body;
-    let coedges = plan.loops[&face]
-        .iter()
-        .flat_map(|&ring| &body[ring].coedges);
-    let middles: Vec<DVec2> = coedges
-        .map(|coedge| body.uv_on(coedge, &body[face].surface, mean(body.span(coedge))))
-        .collect();
-    middles.iter().sum::<DVec2>() / middles.len().max(1) as f64
 }
