@@ -12,7 +12,8 @@ from pathlib import Path
 from typing import Any
 
 PROGRAMS = Path(os.environ.get("CARGO_TARGET_DIR", Path(__file__).parent.parent / "target")) / "release"
-ENDINGS = {".step", ".stp", ".iges", ".igs", ".brep"}
+STEP_ENDINGS = {".step", ".stp"}
+ENDINGS = STEP_ENDINGS | {".iges", ".igs", ".brep"}
 
 
 class Failed(Exception):
@@ -23,7 +24,7 @@ class Failed(Exception):
 class Run:
     stdout: str
     seconds: float
-    # Of the program and its workers together, sampled while it runs.
+    # Of the program and its workers together, sampled while it runs, and no less than that of any one.
     peak_megabytes: float
 
     @property
@@ -45,7 +46,7 @@ def resident_megabytes(process: int) -> float:
 
 
 def run(program: str, *arguments: object) -> Run:
-    """`program` is a path under the folder of release builds."""
+    """`program` is an absolute path, or one under the folder of release builds."""
     start = time.perf_counter()
     with tempfile.TemporaryFile("w+") as stdout, tempfile.TemporaryFile("w+") as stderr:
         child = subprocess.Popen([PROGRAMS / program, *map(str, arguments)], stdout=stdout, stderr=stderr)
@@ -53,7 +54,10 @@ def run(program: str, *arguments: object) -> Run:
         while not select.select([exit_signal], [], [], 0.05 + (time.perf_counter() - start) / 100)[0]:
             peak = max(peak, resident_megabytes(child.pid))
         os.close(exit_signal)
-        child.wait()
+        # Samples miss a short peak, which the system has noted for the largest single process.
+        _, status, usage = os.wait4(child.pid, 0)
+        child.returncode = os.waitstatus_to_exitcode(status)
+        peak = max(peak, usage.ru_maxrss / 1024)
         stdout.seek(0)
         stderr.seek(0)
         if child.returncode != 0:
@@ -67,14 +71,18 @@ def brepress(*arguments: object) -> Run:
     return run("brepress", *arguments, *["--no-cache"] * simplifies)
 
 
-def models(description: str | None) -> list[Path]:
+def models(description: str | None, endings: set[str] = ENDINGS) -> list[Path]:
     """The CAD files that the command line names, with folders expanded."""
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("paths", nargs="+", type=Path, help="CAD files, or folders of them")
     paths: list[Path] = parser.parse_args().paths
     found = [file for path in paths for file in (sorted(path.iterdir()) if path.is_dir() else [path])]
     # The kernel alone finds referenced files only beside an absolute path.
-    files = [file.absolute() for file in found if file.suffix.lower() in ENDINGS]
+    files = [file.absolute() for file in found if file.suffix.lower() in endings]
     if not files:
-        parser.error("no STEP, IGES or BREP files there")
+        parser.error(f"no files there end in {', '.join(sorted(endings))}")
     return files
+
+
+def step_models(description: str | None) -> list[Path]:
+    return models(description, STEP_ENDINGS)

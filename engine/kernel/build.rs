@@ -1,8 +1,7 @@
 //! Compiles the C++ side of the bridge.
 
-const SOURCES: [&str; 10] = [
-    "geometry", "flatten", "assemble", "read", "solids", "crowded", "write", "query", "model",
-    "sheets",
+const SOURCES: [&str; 9] = [
+    "geometry", "flatten", "assemble", "read", "crowded", "write", "query", "model", "sheets",
 ];
 
 fn main() {

@@ -6,7 +6,6 @@ use brepress_base::error::Error;
 use brepress_base::progress::Progress;
 use brepress_configure::Listing;
 use brepress_pipeline::build::{build_scene, export_scene};
-use brepress_pipeline::exchange::Imported;
 use brepress_pipeline::settings::Settings;
 
 use crate::model::Model;
@@ -55,10 +54,7 @@ impl Configuration {
 
     /// Makes the assembly, and simplifies it by the settings' rules.
     pub fn build(&self, settings: &Settings) -> Result<Model, Error> {
-        let made = Imported {
-            scene: self.0.scene(settings)?,
-            warnings: Vec::new(),
-        };
+        let made = self.0.scene(settings)?.into();
         build_scene(made, self.0.root_file(), settings).map(Model::built)
     }
 }

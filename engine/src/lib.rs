@@ -46,10 +46,10 @@ pub use brepress_mesh::{Mesh, MeshSettings};
 pub use brepress_model::assembly::{Detail, Resolution, Schema};
 pub use brepress_model::store::{Existing, Pulled, Remote};
 pub use brepress_pipeline::build::answer_relayed;
-pub use brepress_pipeline::settings::Settings;
+pub use brepress_pipeline::settings::{Reader, Settings};
 pub use brepress_similar::{Comparison, Library, Match, PartPrint};
 pub use configuration::Configuration;
-pub use model::{Model, Selection};
+pub use model::{Model, Selection, convert};
 pub use pull::pull;
 
 // A worker must run the same jobs as its parent, those of the tools included.

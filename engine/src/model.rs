@@ -12,12 +12,15 @@ use brepress_base::progress::Progress;
 use brepress_mesh::{Mesh, MeshSettings, mesh_scene};
 use brepress_model::assembly::{Choice, Resolution, Scene};
 use brepress_model::store::Archive;
-use brepress_pipeline::build::{build_archive, export_scene, gauges, mass_changes, restore_parts};
+use brepress_pipeline::build::{
+    self, Built, build_archive, export_scene, gauges, mass_changes, restore_parts,
+};
 use brepress_pipeline::exchange::{Sniffed, sniff};
 use brepress_pipeline::settings::Settings;
 use brepress_pipeline::summary::assembly::{AssemblyReport, MassChange};
 use brepress_pipeline::summary::colours::{Swatch, coloured_by_kind};
 use brepress_pipeline::summary::feature_list::{FeatureList, features};
+use brepress_pipeline::summary::import::{Conversion, ImportReport};
 use brepress_pipeline::summary::overview::{Extent, Summary, extent, summary};
 use brepress_pipeline::summary::restoration::Restoration;
 use rayon::prelude::*;
@@ -26,6 +29,7 @@ use rayon::prelude::*;
 pub struct Model {
     pub(crate) archive: Archive,
     assembly: AssemblyReport,
+    import: Option<ImportReport>,
 }
 
 /// A [`Model`] at one resolution. Its geometry is read when it is exported.
@@ -34,7 +38,29 @@ pub struct Selection<'a> {
     choice: Choice,
 }
 
+/// Writes a STEP, IGES or BREP file as STEP, IGES, BREP, STL or GLB, by the output's ending. This
+/// gives what level 0 of its [`Model`] would, in far less time and memory, and ignores the rules.
+pub fn convert(
+    input: impl AsRef<Path>,
+    output: impl AsRef<Path>,
+    settings: &Settings,
+) -> Result<Conversion, Error> {
+    let input = input.as_ref();
+    if Model::is_stored(input) {
+        return Err(Error::read(
+            input,
+            "it is a .mra file, which is opened as a model",
+        ));
+    }
+    build::convert(input, output.as_ref(), settings)
+}
+
 impl Model {
+    /// Whether a file is a `.mra` file, whatever its name.
+    pub fn is_stored(path: impl AsRef<Path>) -> bool {
+        sniff(path.as_ref()).is_ok_and(|format| format == Sniffed::Mra)
+    }
+
     /// Opens a `.mra` file as it is, or builds a model from a STEP, IGES or BREP file.
     pub fn open(path: impl AsRef<Path>, settings: &Settings) -> Result<Self, Error> {
         let path = path.as_ref();
@@ -50,14 +76,19 @@ impl Model {
         build_archive(path.as_ref(), settings).map(Self::built)
     }
 
-    pub(crate) fn built((archive, assembly): (Archive, AssemblyReport)) -> Self {
-        Self { archive, assembly }
+    pub(crate) fn built(built: Built) -> Self {
+        Self {
+            archive: built.archive,
+            assembly: built.assembly,
+            import: built.import,
+        }
     }
 
     fn without_report(archive: Archive) -> Self {
         Self {
             archive,
             assembly: AssemblyReport::default(),
+            import: None,
         }
     }
 
@@ -104,6 +135,11 @@ impl Model {
     /// The contacts, overlaps and dropped instances that this build found. An opened file has none.
     pub fn assembly_report(&self) -> &AssemblyReport {
         &self.assembly
+    }
+
+    /// How this build read its STEP file. Other inputs, and an opened file, have none.
+    pub fn import_report(&self) -> Option<ImportReport> {
+        self.import
     }
 
     /// The tree, the parts and a table of levels. This also checks every checksum in the file.

@@ -9,6 +9,7 @@ pub use brepress_pipeline::summary::assembly::{
 };
 pub use brepress_pipeline::summary::colours::Swatch;
 pub use brepress_pipeline::summary::feature_list::{Feature, FeatureList, Reason};
+pub use brepress_pipeline::summary::import::{Conversion, ImportReport};
 pub use brepress_pipeline::summary::overview::{
     Extent, Level, Node, Part, Reduction, Saving, Summary,
 };

@@ -7,9 +7,12 @@ use std::sync::Arc;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use brepress_engine::{CancelToken, Detail, Error, Model, Progress, Resolution, Settings};
+use brepress_engine::{
+    CancelToken, Detail, Error, Model, Progress, Reader, Resolution, Settings, convert,
+};
 
 use crate::Desk;
+use crate::healing::one_unsound_cube;
 
 /// Far below the limits that would end the stuck work otherwise, and enough for a busy machine.
 const PROMPTLY: Duration = Duration::from_secs(20);
@@ -56,11 +59,23 @@ fn assert_stops_stuck_workers<T>(desk: &Desk, call: impl FnOnce(&Settings) -> Re
 }
 
 #[test]
-fn an_import_stops() {
+fn the_kernels_reader_stops() {
     let desk = Desk::with_plate();
     assert_stops_stuck_workers(&desk, |settings| {
-        Model::build(desk.path("plate.step"), settings)
+        let mut settings = settings.clone();
+        settings.reader = Reader::Kernel;
+        convert(desk.path("plate.step"), desk.path("out.glb"), &settings)
     });
+}
+
+#[test]
+fn healing_stops_and_writes_nothing() {
+    let desk = Desk::new();
+    desk.write("in.step", one_unsound_cube());
+    assert_stops_stuck_workers(&desk, |settings| {
+        convert(desk.path("in.step"), desk.path("out.glb"), settings)
+    });
+    assert!(!desk.path("out.glb").exists());
 }
 
 #[test]
@@ -78,17 +93,22 @@ fn an_export_stops_and_leaves_the_old_file() {
     let desk = Desk::with_plate();
     let model = Model::build(desk.path("plate.step"), &settings_with_cache(&desk)).unwrap();
     let selection = model.select(&Resolution::new(Detail::Level(0))).unwrap();
-    desk.write("out/plate.step", "old");
-    let output = desk.path("out/plate.step");
+    desk.write("out/plate.igs", "old");
+    let output = desk.path("out/plate.igs");
     assert_stops_stuck_workers(&desk, |settings| selection.export(output, settings));
 
     let settings = Settings::default();
     settings.cancel.cancel();
-    for name in ["out/plate.glb", "out/plate.stl", "out/plate.brep"] {
+    for name in [
+        "out/plate.step",
+        "out/plate.glb",
+        "out/plate.stl",
+        "out/plate.brep",
+    ] {
         let outcome = selection.export(desk.path(name), &settings);
         assert!(matches!(outcome, Err(Error::Cancelled)), "{name}");
     }
-    assert_eq!(desk.text("out/plate.step"), "old");
+    assert_eq!(desk.text("out/plate.igs"), "old");
     assert_eq!(file_count(&desk.path("out")), 1);
 }
 

@@ -134,7 +134,7 @@ pub fn referring_to(target: &str) -> String {
     include_str!("../fixtures/referring.step").replace("TARGET", target)
 }
 
-fn zipped(files: &[(&str, &[u8])]) -> Vec<u8> {
+pub fn zipped(files: &[(&str, &[u8])]) -> Vec<u8> {
     let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
     for (name, bytes) in files {
         archive
@@ -170,7 +170,9 @@ fn compressed_and_referenced_files_are_read() {
         "one.zip",
         "elsewhere/all.zip",
     ] {
-        desk.run(&format!("export {name} -o out.step"));
-        assert_close(volume(&desk.document("out.step")), 2.0 * DRILLED_PLATE);
+        for reader in ["own", "kernel"] {
+            desk.run(&format!("export {name} --reader {reader} -o out.step"));
+            assert_close(volume(&desk.document("out.step")), 2.0 * DRILLED_PLATE);
+        }
     }
 }

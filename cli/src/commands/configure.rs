@@ -11,6 +11,7 @@ use serde_json::json;
 
 use crate::common::outcome::Outcome;
 use crate::flags::printing::PrintFlags;
+use crate::flags::schema::SchemaFlag;
 use crate::paths::is_mra;
 use crate::progress::Status;
 use crate::text::format::{printable, wrote};
@@ -34,6 +35,8 @@ pub struct ConfigureArgs {
     #[arg(short, long, value_name = "FILE", required_unless_present = "list")]
     output: Option<PathBuf>,
     #[command(flatten)]
+    schema: SchemaFlag,
+    #[command(flatten)]
     print: PrintFlags,
 }
 
@@ -56,7 +59,8 @@ fn parse_choice(text: &str) -> Result<Choice, InvalidChoice> {
     })
 }
 
-pub fn run(args: &ConfigureArgs, mut settings: Settings) -> Result<()> {
+pub fn run(args: &ConfigureArgs, settings: Settings) -> Result<()> {
+    let mut settings = args.schema.apply(settings);
     if let Some(output) = &args.output {
         check_output(output)?;
     }

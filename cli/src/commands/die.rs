@@ -11,6 +11,7 @@ use serde_json::json;
 use crate::common::outcome::Outcome;
 use crate::flags::drawing::CurveFlags;
 use crate::flags::printing::PrintFlags;
+use crate::flags::schema::SchemaFlag;
 use crate::flags::values::parse_positive_length;
 use crate::progress::Status;
 use crate::text::format::{measure, wrote};
@@ -33,6 +34,8 @@ pub struct DieArgs {
     /// The wall as .step, .iges, .brep, .stl or .glb, or the field as .svg. May be repeated
     #[arg(short, long, value_name = "FILE")]
     output: Vec<PathBuf>,
+    #[command(flatten)]
+    schema: SchemaFlag,
     /// A dimension of a built-in section, such as height=50 or radius=1.5. May be repeated
     #[arg(long, value_name = "NAME=LENGTH", value_parser = parse_dimension)]
     set: Vec<(String, f64)>,
@@ -123,13 +126,14 @@ fn parse_coordinate(text: &str) -> Result<f64, InvalidOffset> {
     coordinate.map_err(|_| InvalidOffset)
 }
 
-pub fn run(args: &DieArgs, settings: &Settings) -> Result<()> {
+pub fn run(args: &DieArgs, settings: Settings) -> Result<()> {
+    let settings = args.schema.apply(settings);
     for output in &args.output {
         Die::check_output(output)?;
     }
     let die = Die::design(&args.die_settings()?)?;
     for output in &args.output {
-        die.save(output, settings)?;
+        die.save(output, &settings)?;
     }
     let report = die.report();
     Status::new(args.print.quiet).finish(&report.warnings);

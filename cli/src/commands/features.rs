@@ -12,6 +12,7 @@ use crate::common::outcome::Outcome;
 use crate::common::task::Task;
 use crate::flags::model::ModelFlags;
 use crate::flags::rules::{RuleFlags, exact_rules};
+use crate::flags::schema::SchemaFlag;
 use crate::paths::has_extension;
 use crate::text::features::{kept_section, removed_section};
 use crate::text::format::{count, printable_path, step_faces};
@@ -24,6 +25,8 @@ pub struct FeaturesArgs {
     /// Also write the model with its faces coloured by kind of feature: .glb or .step
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    #[command(flatten)]
+    schema: SchemaFlag,
     #[command(flatten)]
     rules: RuleFlags,
 }
@@ -38,7 +41,7 @@ pub fn run(args: &FeaturesArgs, settings: Settings) -> Result<()> {
         check_output(output)?;
     }
 
-    let mut task = Task::start(&args.input, settings);
+    let mut task = Task::start(&args.input, args.schema.apply(settings));
     task.settings.rules = args.rules.apply(exact_rules())?;
     // A stored build will do, unless flags ask for other rules than it may have been made with.
     let model = if args.rules.is_given() {

@@ -31,7 +31,7 @@ pub struct InfoArgs {
 }
 
 pub fn run(args: &InfoArgs, settings: Settings) -> Result<()> {
-    let task = Task::start(&args.input, settings);
+    let mut task = Task::start(&args.input, settings);
     let model = task.open_model()?;
     let summary = model.summary()?;
     let features = model.features()?.features;

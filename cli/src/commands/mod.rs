@@ -113,7 +113,7 @@ impl Arguments {
             Command::Similar(args) => similar::run(&args, settings),
             Command::Compare(args) => compare::run(&args, settings),
             Command::Tidy(args) => tidy::run(&args, settings),
-            Command::Die(args) => die::run(&args, &settings),
+            Command::Die(args) => die::run(&args, settings),
             Command::Configure(args) => configure::run(&args, settings),
             Command::Serve(args) => serve::run(&args, settings),
             Command::View(args) => view::run(&args, settings),

@@ -12,6 +12,7 @@ use crate::common::outcome::Outcome;
 use crate::common::selection::check_export_path;
 use crate::common::task::Task;
 use crate::flags::model::ModelFlags;
+use crate::flags::schema::SchemaFlag;
 use crate::text::format::{measure, printable_path, step_faces};
 use crate::text::table::{Table, left, right};
 
@@ -28,14 +29,17 @@ pub struct RestoreArgs {
     /// The file to write: .step, .iges, .brep, .stl or .glb
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
+    #[command(flatten)]
+    schema: SchemaFlag,
 }
 
 pub fn run(args: &RestoreArgs, settings: Settings) -> Result<()> {
     check_export_path(&args.output)?;
-    let task = Task::start(&args.edited, settings);
+    let mut task = Task::start(&args.edited, args.schema.apply(settings));
     let stored = Model::open(&args.from, &task.settings)?;
     let part = args.part.as_deref();
     let restoration = stored.restore(&task.model_path, part, &args.output, &task.settings)?;
+    task.import = restoration.import;
 
     let mut json = json!(restoration);
     json["output"] = json!(args.output.to_string_lossy());
@@ -45,7 +49,7 @@ pub fn run(args: &RestoreArgs, settings: Settings) -> Result<()> {
         restoration.restored
     );
     text += &skipped_section(&restoration.skipped);
-    task.finish(&[], Outcome { json, text })
+    task.finish(&restoration.warnings, Outcome { json, text })
 }
 
 fn skipped_section(skipped: &[Skipped]) -> String {

@@ -49,7 +49,7 @@ pub fn run(args: &ShareArgs, settings: Settings) -> Result<()> {
     );
     check_output(output)?;
 
-    let task = Task::start(&args.input, settings);
+    let mut task = Task::start(&args.input, settings);
     let model = task.open_model()?;
     let resolution = args.resolution.resolution(FULL_DETAIL);
     let copy = model.share(&resolution)?;

@@ -15,6 +15,7 @@ use crate::common::task::Task;
 use crate::flags::model::ModelFlags;
 use crate::flags::resolution::ResolutionFlags;
 use crate::flags::rules::RuleFlags;
+use crate::flags::schema::SchemaFlag;
 use crate::text::assembly::assembly_sections;
 use crate::text::format::measure;
 use crate::text::table::{Table, left, right};
@@ -26,6 +27,8 @@ pub struct SimplifyArgs {
     /// The file to write: .step, .iges, .brep, .stl or .glb
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
+    #[command(flatten)]
+    schema: SchemaFlag,
     /// Show each part's change in volume, centre of mass and inertia, as --preset and --json do
     #[arg(long)]
     mass: bool,
@@ -37,7 +40,7 @@ pub struct SimplifyArgs {
 
 pub fn run(args: &SimplifyArgs, settings: Settings) -> Result<()> {
     check_export_path(&args.output)?;
-    let mut task = Task::start(&args.input, settings);
+    let mut task = Task::start(&args.input, args.schema.apply(settings));
     let Simplified {
         model,
         walls,

@@ -12,6 +12,7 @@ use serde_json::json;
 use crate::common::outcome::Outcome;
 use crate::flags::drawing::DrawingFlags;
 use crate::flags::printing::PrintFlags;
+use crate::flags::schema::SchemaFlag;
 use crate::progress::Status;
 use crate::text::format::{measure, printable, wrote};
 use crate::text::table::{RowLimit, Table, left, right};
@@ -25,6 +26,8 @@ pub struct TidyArgs {
     /// .brep. May be repeated. Without it, nothing is written
     #[arg(short, long, value_name = "FILE")]
     output: Vec<PathBuf>,
+    #[command(flatten)]
+    schema: SchemaFlag,
     /// Divide curves where they cross
     #[arg(long)]
     split: bool,
@@ -54,7 +57,8 @@ impl TidyArgs {
     }
 }
 
-pub fn run(args: &TidyArgs, mut settings: Settings) -> Result<()> {
+pub fn run(args: &TidyArgs, settings: Settings) -> Result<()> {
+    let mut settings = args.schema.apply(settings);
     let status = Status::new(args.print.quiet);
     settings.on_progress = Some(status.listener());
     let drawing = Drawing::open(&args.drawing)?;

@@ -37,6 +37,15 @@ pub fn export(
         // It goes first, since only the first few warnings are printed.
         warnings.insert(0, warning);
     }
+    Ok(export_outcome(output, &selected, &original, warnings))
+}
+
+pub fn export_outcome(
+    output: &Path,
+    selected: &Extent,
+    original: &Extent,
+    warnings: &[String],
+) -> Outcome {
     let json = json!({
         "output": output.to_string_lossy(),
         "selection": selected,
@@ -46,9 +55,9 @@ pub fn export(
     let text = format!(
         "Wrote {}: {}\n",
         printable_path(output),
-        extent(&selected, &original)
+        extent(selected, original)
     );
-    Ok(Outcome { json, text })
+    Outcome { json, text }
 }
 
 /// The size of a model at level 0.

@@ -9,4 +9,5 @@ pub mod model;
 pub mod printing;
 pub mod resolution;
 pub mod rules;
+pub mod schema;
 pub mod values;

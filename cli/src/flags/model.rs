@@ -4,8 +4,8 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use brepress_engine::Settings;
-use clap::{Args, ValueHint};
+use brepress_engine::{Reader, Settings};
+use clap::{Args, ValueEnum, ValueHint};
 
 use crate::flags::printing::PrintFlags;
 
@@ -18,10 +18,10 @@ pub struct ModelFlags {
     pub model: PathBuf,
     #[command(flatten)]
     pub print: PrintFlags,
-    /// How many parts to simplify at once [default: one for each core]
+    /// How many parts to read or simplify at once [default: one for each core]
     #[arg(short, long, value_name = "N", help_heading = "Running")]
     jobs: Option<NonZeroUsize>,
-    /// Leave a part as it is if simplifying it takes longer [default: 300]
+    /// Give up simplifying a part, or healing a solid, if it takes longer [default: 300]
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, help_heading = "Running")]
     part_timeout: Option<Duration>,
     /// Neither use nor keep the parts that earlier runs have simplified
@@ -33,6 +33,15 @@ pub struct ModelFlags {
     /// Follow STEP references to files outside the model's folder
     #[arg(long, help_heading = "Running")]
     allow_outside_references: bool,
+    /// Who reads STEP: brepress itself, or the kernel, which is many times slower
+    #[arg(long, default_value = "own", help_heading = "Running")]
+    reader: ReaderName,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum ReaderName {
+    Own,
+    Kernel,
 }
 
 impl ModelFlags {
@@ -50,6 +59,10 @@ impl ModelFlags {
             settings.cache_bytes = megabytes.saturating_mul(BYTES_PER_MEGABYTE);
         }
         settings.allow_outside_references = self.allow_outside_references;
+        settings.reader = match self.reader {
+            ReaderName::Own => Reader::Own,
+            ReaderName::Kernel => Reader::Kernel,
+        };
         settings
     }
 }

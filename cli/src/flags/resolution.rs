@@ -60,6 +60,11 @@ impl ResolutionFlags {
         !self.is_given() || (self.detail() == Some(FULL_DETAIL) && self.coarse.is_empty())
     }
 
+    /// Whether the flags ask for the original, and have no globs that must be matched.
+    pub fn is_plain_original(&self) -> bool {
+        self.is_exact() && self.full.is_empty()
+    }
+
     /// Whether no flag asks for detail that a partly pulled file might lack.
     pub fn accepts_missing_detail(&self) -> bool {
         self.detail().is_none() && self.full.is_empty()

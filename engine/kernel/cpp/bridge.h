@@ -41,8 +41,8 @@ int32_t take_standard_streams();
 FlatBody flatten(const TopoDS_Shape& shape);
 Owned assemble(const FlatBody& body);
 
-FlatDocument read(Path path, Format format, size_t processes);
-rust::Vec<rust::String> step_references(Path path);
+FlatDocument read(Path path, Format format, bool is_staged);
+FlatBody heal(rust::Slice<const uint8_t> step_text);
 void write(const FlatDocument& document, Path path, Format format);
 
 rust::String defect(const TopoDS_Shape& shape);

@@ -11,8 +11,6 @@
 
 #include "brepress-kernel/src/ffi.rs.h"
 
-class STEPControl_Reader;
-
 namespace brepress {
 
 using Numbers = rust::Vec<double>;
@@ -49,7 +47,6 @@ void heal_crowded_shapes_lightly();
 
 gp_Trsf from_rows(const std::array<double, 12>& rows);
 void silence_messages();
-void translate_solids(STEPControl_Reader& reader, size_t processes);
 
 inline std::string to_string(Path path) { return std::string(path.begin(), path.end()); }
 

@@ -8,7 +8,6 @@
 #include <Quantity_ColorRGBA.hxx>
 #include <STEPCAFControl_ExternFile.hxx>
 #include <STEPCAFControl_Reader.hxx>
-#include <STEPConstruct_ExternRefs.hxx>
 #include <StepBasic_Product.hxx>
 #include <StepData_StepModel.hxx>
 #include <StepRepr_NextAssemblyUsageOccurrence.hxx>
@@ -181,7 +180,7 @@ void protect_name(const Handle(Standard_Transient) & any) {
 }
 
 void load_step(const std::string& path, const Handle(TDocStd_Document) & into, TreeReader& tree,
-               size_t processes) {
+               bool is_staged) {
   STEPCAFControl_Reader reader;
   reader.SetLayerMode(false);
   reader.SetPropsMode(false);
@@ -195,12 +194,13 @@ void load_step(const std::string& path, const Handle(TDocStd_Document) & into, T
     protect_name<StepBasic_Product>(model->Value(i));
     protect_name<StepRepr_NextAssemblyUsageOccurrence>(model->Value(i));
   }
-  if (processes > 0) translate_solids(reader.ChangeReader(), processes);
   if (!reader.Transfer(into)) throw std::runtime_error("it holds no shapes");
   for (const Handle(STEPCAFControl_ExternFile) & file : reader.ExternFiles()) {
-    if (file->GetLoadStatus() == IFSelect_RetDone) continue;
-    throw std::runtime_error(std::string("its referenced file ") + file->GetName()->ToCString() +
-                             " is broken");
+    if (file->GetLoadStatus() != IFSelect_RetDone)
+      throw std::runtime_error("a file that it refers to is broken");
+    // The vetted copies lie beside each other, so a name with a folder has not been vetted.
+    if (is_staged && file->GetName()->Search("/") > 0)
+      throw std::runtime_error("one of its references is broken");
   }
   note_sources(reader.Reader(), tree.notes);
   note_failures(reader.Reader(), tree.document);
@@ -248,13 +248,13 @@ void load_brep(const std::string& path, const Handle(TDocStd_Document) & into) {
 
 }  // namespace
 
-FlatDocument read(Path path, Format format, size_t processes) {
+FlatDocument read(Path path, Format format, bool is_staged) {
   silence_messages();
-  if (processes > 0) heal_crowded_shapes_lightly();
+  if (is_staged) heal_crowded_shapes_lightly();
   Shapes::SetAutoNaming(false);
   const Handle(TDocStd_Document) document = new TDocStd_Document("BinXCAF");
   TreeReader tree;
-  if (format == Format::Step) load_step(to_string(path), document, tree, processes);
+  if (format == Format::Step) load_step(to_string(path), document, tree, is_staged);
   if (format == Format::Iges) load_iges(to_string(path), document, tree);
   if (format == Format::Brep) load_brep(to_string(path), document);
   TDF_LabelSequence roots;
@@ -263,26 +263,20 @@ FlatDocument read(Path path, Format format, size_t processes) {
   return std::move(tree.document);
 }
 
-rust::Vec<rust::String> step_references(Path path) {
+FlatBody heal(rust::Slice<const uint8_t> step_text) {
   silence_messages();
+  heal_crowded_shapes_lightly();
+  std::istringstream text(std::string(step_text.begin(), step_text.end()));
   STEPControl_Reader reader;
-  if (reader.ReadFile(to_string(path).c_str()) != IFSelect_RetDone) {
+  if (reader.ReadStream("item", text) != IFSelect_RetDone)
     throw std::runtime_error("its STEP syntax is broken");
-  }
-  STEPConstruct_ExternRefs references(reader.WS());
-  references.LoadExternRefs();
-  rust::Vec<rust::String> names;
-  for (int i = 1; i <= references.NbExternRefs(); i++) {
-    // The reader follows these and no others; the rest are drawings and data sheets.
-    const Handle(TCollection_HAsciiString) format = references.Format(i);
-    const auto is = [&](const char* name) {
-      return TCollection_AsciiString::IsSameString(format->String(), name, false);
-    };
-    if (!format.IsNull() && !is("STEP AP203") && !is("STEP AP214")) continue;
-    const char* name = references.FileName(i);
-    if (name && *name) names.push_back(rust::String::lossy(name));
-  }
-  return names;
+  reader.SetSystemLengthUnit(1);
+  reader.TransferRoots();
+  const TopoDS_Shape shape = reader.OneShape();
+  if (shape.IsNull()) throw std::runtime_error("the kernel makes no shape of it");
+  FaceNotes notes;
+  note_sources(reader, notes);
+  return flatten_with(shape, notes);
 }
 
 }  // namespace brepress

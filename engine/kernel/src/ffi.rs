@@ -128,8 +128,8 @@ mod bridge {
         fn flatten(shape: &TopoDS_Shape) -> Result<FlatBody>;
         fn assemble(body: &FlatBody) -> Result<UniquePtr<TopoDS_Shape>>;
 
-        fn read(path: &[u8], format: Format, processes: usize) -> Result<FlatDocument>;
-        fn step_references(path: &[u8]) -> Result<Vec<String>>;
+        fn read(path: &[u8], format: Format, is_staged: bool) -> Result<FlatDocument>;
+        fn heal(step_text: &[u8]) -> Result<FlatBody>;
         fn write(document: &FlatDocument, path: &[u8], format: Format) -> Result<()>;
 
         fn defect(shape: &TopoDS_Shape) -> Result<String>;

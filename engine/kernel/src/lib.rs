@@ -41,24 +41,19 @@ fn call<T>(work: impl FnOnce() -> std::result::Result<T, cxx::Exception>) -> Res
 
 /// Reads a file in millimetres. Mirrored and scaled placements are baked into the parts.
 pub fn read(path: &Path, format: Format) -> Result<FlatDocument> {
-    call(|| ffi::read(path.as_os_str().as_encoded_bytes(), format, 0))
+    call(|| ffi::read(path.as_os_str().as_encoded_bytes(), format, false))
 }
 
-/// The same, with a STEP file's solids shared among so many processes. For more than one it forks, so no other
-/// thread may be at work.
-pub fn read_shared(path: &Path, format: Format, processes: usize) -> Result<FlatDocument> {
-    call(|| {
-        ffi::read(
-            path.as_os_str().as_encoded_bytes(),
-            format,
-            processes.max(1),
-        )
-    })
+/// The same for a staged file, which may refer only to files beside it. Shapes whose faces have
+/// very many holes are healed only lightly, in this call and in all later ones.
+pub fn import(path: &Path, format: Format) -> Result<FlatDocument> {
+    call(|| ffi::read(path.as_os_str().as_encoded_bytes(), format, true))
 }
 
-/// The file names that a STEP file refers to, as written.
-pub fn step_references(path: &Path) -> Result<Vec<String>> {
-    call(|| ffi::step_references(path.as_os_str().as_encoded_bytes()))
+/// Translates and heals the shapes in the text of a STEP file, as one body in millimetres. Its
+/// faces name their entities, and have no colours.
+pub fn heal(step_text: &[u8]) -> Result<FlatBody> {
+    call(|| ffi::heal(step_text))
 }
 
 /// Writes a file in millimetres.

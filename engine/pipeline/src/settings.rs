@@ -9,11 +9,24 @@ use brepress_base::error::Error;
 use brepress_base::progress::Progress;
 use brepress_features::rules::Rules;
 use brepress_model::assembly::Schema;
+use serde::Serialize;
 
 use crate::build::worker::serve_if_asked;
 
 const DEFAULT_PART_TIMEOUT: Duration = Duration::from_secs(300);
 const DEFAULT_CACHE_BYTES: u64 = 2_000_000_000;
+
+/// Which reader takes STEP files.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Reader {
+    /// That of brepress, which needs the kernel only to heal unsound solids.
+    #[default]
+    Own,
+    /// That of OpenCASCADE, for the whole file. It is many times slower.
+    Kernel,
+}
 
 /// Settings for building and exporting. Start from a constructor, and set the fields that matter.
 #[derive(Clone)]
@@ -21,13 +34,17 @@ const DEFAULT_CACHE_BYTES: u64 = 2_000_000_000;
 pub struct Settings {
     /// What to remove.
     pub rules: Rules,
-    /// How many parts are simplified at once.
+    /// How many parts are read or simplified at once.
     pub jobs: usize,
-    /// A part that takes longer in a worker stays as it is.
+    /// A part that takes longer in a worker stays as it is. A solid that takes longer to heal is
+    /// left out.
     pub part_timeout: Duration,
     /// Whether a STEP file may refer to files outside its own folder.
     pub allow_outside_references: bool,
-    /// The protocol of STEP outputs. By default it is AP242 where the source was, and otherwise AP214.
+    /// Which reader takes STEP files.
+    pub reader: Reader,
+    /// The protocol of STEP outputs. By default it is AP242 where the source was, and otherwise
+    /// AP214.
     pub schema: Option<Schema>,
     /// A program that calls [`Settings::with_own_workers`] when it starts. With `None`, the kernel
     /// runs in this process, and takes it along if it crashes. A program that was built from
@@ -46,7 +63,7 @@ pub struct Settings {
     pub cancel: CancelToken,
 }
 
-pub(crate) fn cores() -> usize {
+fn cores() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)
 }
 
@@ -57,6 +74,7 @@ impl Default for Settings {
             jobs: cores(),
             part_timeout: DEFAULT_PART_TIMEOUT,
             allow_outside_references: false,
+            reader: Reader::default(),
             schema: None,
             worker_program: None,
             cache: None,
@@ -95,6 +113,17 @@ impl Settings {
             .build()
             .map_err(|error| Error::Request(format!("cannot start {} jobs: {error}", self.jobs)))?;
         let result = threads.install(work);
+        self.cancel.check()?;
+        Ok(result)
+    }
+
+    /// Runs work that only computes, on a thread for each job but no more than there are cores.
+    /// Work that is part of some parallel work already shares the threads of that.
+    pub(crate) fn on_threads<T: Send>(&self, work: impl FnOnce() -> T + Send) -> Result<T, Error> {
+        if rayon::current_thread_index().is_none() {
+            return self.in_jobs(cores(), work);
+        }
+        let result = work();
         self.cancel.check()?;
         Ok(result)
     }

@@ -148,3 +148,28 @@ fn a_file_of_version_2_gives_two_parts_the_records_that_it_stores_once() {
         .flat_map(|feature| feature.step_faces);
     assert_eq!(Vec::from_iter(faces), [424, 857]);
 }
+
+#[test]
+fn a_workers_reply_may_pass_the_limit_of_a_files_chunk() {
+    use brepress_model::store::codec;
+
+    /// It is one byte when written, counts as 16 when read, and takes no memory then.
+    #[derive(serde::Deserialize)]
+    #[serde(from = "u128")]
+    struct Number;
+
+    impl From<u128> for Number {
+        fn from(_: u128) -> Self {
+            Self
+        }
+    }
+
+    let count = (1 << 31) / size_of::<u128>() + 1;
+    let mut bytes = codec::to_bytes(&count).unwrap();
+    bytes.resize(bytes.len() + count, 0);
+    assert!(codec::from_bytes::<Vec<Number>>(&bytes).is_err());
+    assert_eq!(
+        codec::from_own_bytes::<Vec<Number>>(&bytes).unwrap().len(),
+        count
+    );
+}

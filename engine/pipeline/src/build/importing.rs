@@ -1,54 +1,55 @@
 //! Reads any model as a scene.
+//!
+//! Our own reader takes STEP in this process, and sends only unsound solids to workers. The kernel
+//! reads IGES and BREP in a worker, and STEP too if it is asked to or if ours finds no products.
 
+use std::collections::BTreeSet;
 use std::ffi::OsString;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::time::Duration;
 
 use brepress_base::error::Error;
 use brepress_base::progress::Progress;
 use brepress_base::scratch::Scratch;
-use brepress_model::assembly::Scene;
+use brepress_kernel::Format;
+use brepress_model::assembly::{Scene, Schema};
 use brepress_model::store::Archive;
+use brepress_step::part21::File;
+use brepress_step::read::ReadError;
 use serde::{Deserialize, Serialize};
 
-use crate::build::job::{Job, JobError, JobKind};
+use crate::build::healing::PoolHealer;
+use crate::build::job::{Job, JobKind};
 use crate::build::pool::Pool;
-use crate::exchange::{Imported, Sniffed, import, sniff};
-use crate::settings::{Settings, cores};
+use crate::exchange::{
+    Contents, Imported, InputError, Sniffed, Source, name_the_unnamed, read_step, read_with_kernel,
+    sniff, stage,
+};
+use crate::settings::{Reader, Settings};
+use crate::summary::import::ImportReport;
 
-/// Reading has hung if it takes this long, plus as long again for each [`BYTES_PER_PATIENCE`]. Real
-/// files take a second or two for each MB, and compressed ones ten times that.
+/// The kernel's reader has hung if it takes this long, plus as long again for each
+/// [`BYTES_PER_PATIENCE`]. Real files take a second or two for each MB.
 const READ_PATIENCE: Duration = Duration::from_secs(900);
 const BYTES_PER_PATIENCE: f64 = 1e7;
+
+const NO_PRODUCTS_NOTE: &str = "no products were found in it, so the kernel has read it instead";
 
 /// Any model at the finest detail that it has.
 pub fn load_scene(path: &Path, pool: &Pool, settings: &Settings) -> Result<Imported, Error> {
     settings.report(Progress::Reading);
     settings.cancel.check()?;
     if sniff(path)? == Sniffed::Mra {
-        return Ok(Imported {
-            scene: finest_scene(Archive::open(path)?, settings)?,
-            warnings: Vec::new(),
-        });
+        return Ok(finest_scene(Archive::open(path)?, settings)?.into());
     }
-    let scratch =
-        Scratch::new().map_err(|error| Error::read(path, format!("no scratch folder: {error}")))?;
-    // Only a worker may fork, since it has no other threads at work.
-    let processes = if settings.worker_program.is_some() {
-        settings.jobs.clamp(1, cores())
-    } else {
-        1
+    let import = Import {
+        path,
+        pool,
+        settings,
     };
-    let job = Import {
-        path: path.into(),
-        scratch: scratch.path().into(),
-        allow_outside: settings.allow_outside_references,
-        processes,
-    };
-    let bytes = path.metadata().map_or(0, |file| file.len());
-    let limit = READ_PATIENCE.mul_f64(1.0 + bytes as f64 / BYTES_PER_PATIENCE);
-    pool.execute(job, limit)
-        .map_err(|error| error.into_error(|cause| Error::read(path, cause)))
+    let outcome = settings.on_threads(|| catch_unwind(AssertUnwindSafe(|| import.run())))?;
+    outcome.unwrap_or_else(|_| Err(InputError::Panicked.at(path)))
 }
 
 fn finest_scene(archive: Archive, settings: &Settings) -> Result<Scene, Error> {
@@ -64,31 +65,118 @@ fn finest_scene(archive: Archive, settings: &Settings) -> Result<Scene, Error> {
     })
 }
 
-/// Paths travel as `OsString`, since serde refuses a `PathBuf` that is not UTF-8.
-#[derive(Serialize, Deserialize)]
-struct Import {
-    path: OsString,
-    scratch: OsString,
-    allow_outside: bool,
-    /// How many may share the work.
-    processes: usize,
+struct Import<'a> {
+    path: &'a Path,
+    pool: &'a Pool,
+    settings: &'a Settings,
 }
 
-inventory::submit!(JobKind::of::<Import>());
+impl Import<'_> {
+    fn run(&self) -> Result<Imported, Error> {
+        let path = self.path;
+        let mut source = Source::open(path, self.settings).map_err(|error| error.at(path))?;
+        let mut imported = match source.read_main().map_err(|error| error.at(path))? {
+            Contents::Step(file) if self.settings.reader == Reader::Own => {
+                self.with_own_reader(&mut source, file)?
+            }
+            main => self.with_kernel(&mut source, main)?,
+        };
+        name_the_unnamed(&mut imported.scene.tree, path);
+        imported.warnings.splice(..0, source.take_warnings());
+        Ok(imported)
+    }
 
-impl Job for Import {
-    const TAG: u8 = 1;
-    type Output = Imported;
-    type Failure = JobError;
-
-    fn run(self) -> Result<Imported, JobError> {
-        let path = Path::new(&self.path);
-        let scratch = Path::new(&self.scratch);
-        match import(path, scratch, self.allow_outside, self.processes) {
-            Ok(imported) => Ok(imported),
-            // The caller puts the path before the cause again.
-            Err(Error::Read { cause, .. }) => Err(JobError::Failed(cause)),
-            Err(other) => Err(JobError::failed(other)),
+    fn with_own_reader(&self, source: &mut Source, main: File) -> Result<Imported, Error> {
+        let healer = PoolHealer::new(self.pool, self.settings);
+        let outcome = read_step(source, main, &healer);
+        healer.finish()?;
+        match outcome {
+            Err(error) if matches!(error.origin(), InputError::Step(ReadError::NoProducts)) => {
+                let main = source.read_main().map_err(|error| error.at(self.path))?;
+                let mut imported = self.with_kernel(source, main)?;
+                imported.warnings.insert(0, NO_PRODUCTS_NOTE.to_owned());
+                Ok(imported)
+            }
+            outcome => outcome.map_err(|error| error.at(self.path)),
         }
+    }
+
+    fn with_kernel(&self, source: &mut Source, main: Contents) -> Result<Imported, Error> {
+        let path = self.path;
+        let schema = match &main {
+            Contents::Step(file) => schema_of(file),
+            Contents::Other(..) => Schema::default(),
+        };
+        // This process owns the folder, so a worker that crashes leaves nothing behind.
+        let scratch = Scratch::new().map_err(|error| InputError::Scratch(error).at(path))?;
+        let (staged, format) =
+            stage(source, main, scratch.path()).map_err(|error| error.at(path))?;
+        let job = KernelRead {
+            staged: staged.into(),
+            format: format.repr,
+        };
+        let patience = 1.0 + bytes_in(scratch.path()) as f64 / BYTES_PER_PATIENCE;
+        let (mut scene, warnings) = self
+            .pool
+            .execute(job, READ_PATIENCE.mul_f64(patience))
+            .map_err(|error| error.into_error(|cause| Error::read(path, cause)))?;
+        scene.tree.schema = schema;
+        Ok(Imported {
+            report: (format == Format::Step).then(|| kernel_report(&scene)),
+            scene,
+            warnings,
+        })
+    }
+}
+
+fn schema_of(file: &File) -> Schema {
+    let names = file.header("FILE_SCHEMA");
+    let written = names.map_or(&[][..], |names| names.get(0).raw());
+    let name = String::from_utf8_lossy(written).to_uppercase();
+    if name.contains("AP242") || name.contains("MANAGED_MODEL_BASED_3D") {
+        Schema::Ap242
+    } else {
+        Schema::Ap214
+    }
+}
+
+fn bytes_in(folder: &Path) -> u64 {
+    let files = folder.read_dir().into_iter().flatten().flatten();
+    files
+        .map(|file| file.metadata().map_or(0, |metadata| metadata.len()))
+        .sum()
+}
+
+fn kernel_report(scene: &Scene) -> ImportReport {
+    let mut solids = 0;
+    for (body, _) in &scene.bodies {
+        let shells = body.shells.values();
+        let distinct: BTreeSet<_> = shells.filter_map(|shell| shell.solid).collect();
+        solids += distinct.len();
+    }
+    ImportReport {
+        reader: Reader::Kernel,
+        solids,
+        healed_solids: solids,
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct KernelRead {
+    /// Paths travel as `OsString`, since serde refuses a `PathBuf` that is not UTF-8.
+    staged: OsString,
+    /// The number of a [`Format`].
+    format: u8,
+}
+
+inventory::submit!(JobKind::of::<KernelRead>());
+
+impl Job for KernelRead {
+    const TAG: u8 = 1;
+    type Output = (Scene, Vec<String>);
+    type Failure = InputError;
+
+    fn run(self) -> Result<Self::Output, InputError> {
+        read_with_kernel(Path::new(&self.staged), Format { repr: self.format })
     }
 }

@@ -100,7 +100,7 @@ impl JobKind {
 }
 
 fn run_encoded<J: Job>(bytes: &[u8]) -> Option<Vec<u8>> {
-    let job: J = codec::from_bytes(bytes).ok()?;
+    let job: J = codec::from_own_bytes(bytes).ok()?;
     let reply: Reply<J::Output> = job.run().map_err(|failure| failure.to_string());
     codec::to_bytes(&reply).ok()
 }
@@ -117,6 +117,6 @@ pub(super) fn answer(request: &[u8]) -> Option<Vec<u8>> {
 }
 
 pub(super) fn decode_reply<J: Job>(bytes: &[u8]) -> Result<J::Output, JobError> {
-    let reply: Reply<J::Output> = codec::from_bytes(bytes).map_err(JobError::encoding)?;
+    let reply: Reply<J::Output> = codec::from_own_bytes(bytes).map_err(JobError::encoding)?;
     reply.map_err(JobError::Failed)
 }

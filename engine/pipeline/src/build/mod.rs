@@ -4,9 +4,11 @@
 //! gives to a worker process, or `relay` to a cluster.
 
 mod cache;
+mod converting;
 mod exporting;
 mod fitting;
 mod gauges;
+mod healing;
 mod importing;
 mod job;
 mod pipeline;
@@ -18,11 +20,12 @@ mod simplifying;
 mod weighing;
 pub(crate) mod worker;
 
+pub use converting::convert;
 pub use exporting::export_scene;
 pub use gauges::gauges;
 pub use importing::load_scene;
 pub use job::{Job, JobError, JobKind};
-pub use pipeline::{build_archive, build_scene};
+pub use pipeline::{Built, build_archive, build_scene};
 pub use pool::Pool;
 pub use relay::answer_relayed;
 pub use restoring::restore_parts;

@@ -28,26 +28,31 @@ use crate::exchange::Imported;
 use crate::mating::interference::{Overlap, overlaps};
 use crate::settings::Settings;
 use crate::summary::assembly::AssemblyReport;
+use crate::summary::import::ImportReport;
 
 /// How often parts are simplified again to avoid overlaps. Once is not always enough: a feature
 /// that is kept for room can uncover another removal that takes the same room.
 const MAX_RETRIES: usize = 4;
 
-pub fn build_archive(path: &Path, settings: &Settings) -> Result<(Archive, AssemblyReport), Error> {
-    // The worker that reads the file ends here, and gives back its memory.
+/// A new model, and what its build has found that the model does not store.
+pub struct Built {
+    pub archive: Archive,
+    pub assembly: AssemblyReport,
+    pub import: Option<ImportReport>,
+}
+
+pub fn build_archive(path: &Path, settings: &Settings) -> Result<Built, Error> {
+    // Any workers that help to read the file end here, and give back their memory.
     let source = load_scene(path, &Pool::new(settings), settings)?;
     build_scene(source, path, settings)
 }
 
 /// Builds a model of a scene. `path` names the model in messages.
-pub fn build_scene(
-    source: Imported,
-    path: &Path,
-    settings: &Settings,
-) -> Result<(Archive, AssemblyReport), Error> {
+pub fn build_scene(source: Imported, path: &Path, settings: &Settings) -> Result<Built, Error> {
     let Imported {
         mut scene,
         mut warnings,
+        report: import,
     } = source;
     let diagonal = scene.diagonal();
     let mut rules = rules_of_parts(&scene, &settings.rules, diagonal)?;
@@ -79,7 +84,11 @@ pub fn build_scene(
     warnings.extend(warnings_of_parts(&parts, &rules, &tree));
     let archive = lay_out(&tree, parts, warnings, settings.rules.order, path)?;
     settings.cancel.check()?;
-    Ok((archive, report))
+    Ok(Built {
+        archive,
+        assembly: report,
+        import,
+    })
 }
 
 fn rules_of_parts(scene: &Scene, rules: &Rules, diagonal: f64) -> Result<Vec<Rules>, Error> {

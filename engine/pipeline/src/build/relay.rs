@@ -34,8 +34,8 @@ pub(super) fn ask(
     let exchanged = exchange(socket, &request, &settings.cancel);
     settings.cancel.check()?;
     let bytes = exchanged.map_err(cluster_error)?;
-    let reply: Reply<Simplified> =
-        codec::from_bytes(&bytes).map_err(|_| cluster_error("its driver sent no whole reply"))?;
+    let reply: Reply<Simplified> = codec::from_own_bytes(&bytes)
+        .map_err(|_| cluster_error("its driver sent no whole reply"))?;
     Ok(reply.map_err(JobError::Failed))
 }
 
@@ -47,7 +47,7 @@ pub fn answer_relayed(request: &[u8], settings: &Settings) -> Result<Vec<u8>, Er
         ));
     }
     let (_, limit, job): (String, Duration, Simplify) =
-        codec::from_bytes(request).map_err(codec_error)?;
+        codec::from_own_bytes(request).map_err(codec_error)?;
     let reply: Reply<Simplified> = match Pool::new(settings).execute(job, limit) {
         Ok(part) => Ok(part),
         Err(error) => match error.fatal() {

@@ -46,7 +46,8 @@ pub fn restore_parts(
         )));
     }
     let pool = Pool::new(settings);
-    let Scene { tree, mut bodies } = load_scene(path, &pool, settings)?.scene;
+    let edited = load_scene(path, &pool, settings)?;
+    let Scene { tree, mut bodies } = edited.scene;
     let edited_names = part_names(&tree, bodies.len());
     let targets = find_targets(&stored_names, &edited_names, name);
     if targets.is_empty() {
@@ -60,6 +61,8 @@ pub fn restore_parts(
     let mut report = Restoration {
         restored: 0,
         skipped: Vec::new(),
+        import: edited.report,
+        warnings: edited.warnings,
     };
     for (done, target) in targets.iter().enumerate() {
         settings.report(Progress::Simplifying {

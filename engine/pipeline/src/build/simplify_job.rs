@@ -58,7 +58,7 @@ impl Simplified {
 
     pub fn unpack(self) -> Result<Reduced, JobError> {
         let encoded = zstd::decode_all(&self.records[..]).map_err(JobError::encoding)?;
-        let packed: Vec<_> = codec::from_bytes(&encoded).map_err(JobError::encoding)?;
+        let packed: Vec<_> = codec::from_own_bytes(&encoded).map_err(JobError::encoding)?;
         let Some(records) = unpack_records(packed) else {
             return Err(JobError::encoding("its records are damaged"));
         };

@@ -18,10 +18,14 @@ use brepress_brep::{Body, Colour};
 use brepress_model::assembly::{Content, Scene};
 
 const PLAIN: Colour = [190, 194, 200, 255];
+const FILE_HEAD_BYTES: usize = 12;
+const CHUNK_HEAD_BYTES: usize = 8;
 const FLOAT: u32 = 5126;
 const UNSIGNED_INT: u32 = 5125;
 const VERTEX_BUFFER: u32 = 34962;
 const INDEX_BUFFER: u32 = 34963;
+/// The binary chunk is written in pieces of this many numbers.
+const WORDS_PER_WRITE: usize = 1 << 14;
 const LINES: u32 = 1;
 const TRIANGLES: u32 = 4;
 
@@ -31,6 +35,34 @@ struct Batch {
     points: Vec<Vec3>,
     normals: Vec<Vec3>,
     indices: Vec<u32>,
+}
+
+impl Batch {
+    fn write(&self, out: &mut impl Write) -> io::Result<()> {
+        write_words(self.indices.iter().copied(), out)?;
+        let vectors = self.points.iter().chain(&self.normals);
+        write_words(vectors.flat_map(Vec3::to_array).map(f32::to_bits), out)
+    }
+
+    /// All batches are held at once, and growing has left each up to twice its size.
+    fn shrunk(mut self) -> Self {
+        self.points.shrink_to_fit();
+        self.normals.shrink_to_fit();
+        self.indices.shrink_to_fit();
+        self
+    }
+}
+
+fn write_words(mut words: impl Iterator<Item = u32>, out: &mut impl Write) -> io::Result<()> {
+    let mut piece = Vec::new();
+    loop {
+        piece.clear();
+        piece.extend(words.by_ref().take(WORDS_PER_WRITE).map(u32::to_le_bytes));
+        if piece.is_empty() {
+            return Ok(());
+        }
+        out.write_all(piece.as_flattened())?;
+    }
 }
 
 fn batches(body: &Body, quality: Quality) -> Vec<(Option<Colour>, Batch)> {
@@ -67,6 +99,7 @@ fn batches(body: &Body, quality: Quality) -> Vec<(Option<Colour>, Batch)> {
         .into_iter()
         .chain([(None, wires)])
         .filter(|(_, batch)| !batch.indices.is_empty())
+        .map(|(colour, batch)| (colour, batch.shrunk()))
         .collect()
 }
 
@@ -93,7 +126,8 @@ struct Document {
 
 #[derive(Default)]
 struct Gltf {
-    buffer: Vec<u8>,
+    /// The length of the binary chunk, which is written straight from the batches at the end.
+    buffer_length: usize,
     /// Already as text, since a tree of values for 100,000 nodes is slow to make and to drop.
     lists: BTreeMap<&'static str, Vec<Box<RawValue>>>,
     /// For each part, its primitives without their materials.
@@ -110,15 +144,14 @@ impl Gltf {
         list.len() - 1
     }
 
-    fn accessor(
-        &mut self,
-        words: impl Iterator<Item = [u8; 4]>,
-        target: u32,
-        mut accessor: Value,
-    ) -> usize {
-        let offset = self.buffer.len();
-        self.buffer.extend(words.flatten());
-        let view = json!({"buffer": 0, "byteOffset": offset, "byteLength": self.buffer.len() - offset, "target": target});
+    fn accessor(&mut self, length: usize, target: u32, mut accessor: Value) -> usize {
+        let view = json!({
+            "buffer": 0,
+            "byteOffset": self.buffer_length,
+            "byteLength": length,
+            "target": target,
+        });
+        self.buffer_length += length;
         accessor["bufferView"] = self.push("bufferViews", view).into();
         self.push("accessors", accessor)
     }
@@ -130,24 +163,14 @@ impl Gltf {
                 (low.min(v), high.max(v))
             });
         let accessor = json!({"componentType": FLOAT, "type": "VEC3", "count": vectors.len(), "min": low, "max": high});
-        self.accessor(
-            vectors
-                .iter()
-                .flat_map(Vec3::to_array)
-                .map(f32::to_le_bytes),
-            VERTEX_BUFFER,
-            accessor,
-        )
+        self.accessor(size_of_val(vectors), VERTEX_BUFFER, accessor)
     }
 
+    /// Reserves the batch's arrays in the order in which [`Batch::write`] writes them.
     fn primitive(&mut self, batch: &Batch) -> Value {
         let indices =
             json!({"componentType": UNSIGNED_INT, "type": "SCALAR", "count": batch.indices.len()});
-        let indices = self.accessor(
-            batch.indices.iter().map(|i| i.to_le_bytes()),
-            INDEX_BUFFER,
-            indices,
-        );
+        let indices = self.accessor(size_of_val(&batch.indices[..]), INDEX_BUFFER, indices);
         let mut primitive = json!({"attributes": {"POSITION": self.vectors(&batch.points)}, "indices": indices, "mode": LINES});
         if !batch.normals.is_empty() {
             primitive["attributes"]["NORMAL"] = self.vectors(&batch.normals).into();
@@ -246,12 +269,11 @@ fn placed(name: &str, placement: DAffine3) -> Node<'_> {
 
 pub fn write_glb(scene: &Scene, out: &mut impl Write) -> io::Result<()> {
     let mut gltf = Gltf::default();
-    for part in scene
-        .bodies
-        .par_iter()
+    let bodies = scene.bodies.par_iter().with_max_len(1);
+    let parts: Vec<_> = bodies
         .map(|(body, quality)| batches(body, *quality))
-        .collect::<Vec<_>>()
-    {
+        .collect();
+    for part in &parts {
         let primitives = part
             .iter()
             .map(|(colour, batch)| (*colour, gltf.primitive(batch)))
@@ -267,8 +289,8 @@ pub fn write_glb(scene: &Scene, out: &mut impl Write) -> io::Result<()> {
     };
     let root = gltf.node(scene, scene.tree.root(), upright, [None; 2]);
     gltf.push("scenes", json!({"nodes": [root]}));
-    if !gltf.buffer.is_empty() {
-        gltf.push("buffers", json!({"byteLength": gltf.buffer.len()}));
+    if gltf.buffer_length > 0 {
+        gltf.push("buffers", json!({"byteLength": gltf.buffer_length}));
     }
     let asset = json!({"version": "2.0", "generator": "brepress"});
     let mut text = serde_json::to_vec(&Document {
@@ -278,21 +300,20 @@ pub fn write_glb(scene: &Scene, out: &mut impl Write) -> io::Result<()> {
     })?;
     text.resize(text.len().next_multiple_of(4), b' ');
 
-    let chunks = [(b"JSON", text), (b"BIN\0", gltf.buffer)]
-        .into_iter()
-        .filter(|(_, bytes)| !bytes.is_empty());
-    let chunks: Vec<_> = chunks.collect();
-    let length = u32::try_from(
-        12 + chunks
-            .iter()
-            .map(|(_, bytes)| 8 + bytes.len())
-            .sum::<usize>(),
-    );
-    let length = length.map_err(|_| io::Error::other("GLB cannot hold more than 4 GB"))?;
+    let mut length = FILE_HEAD_BYTES + CHUNK_HEAD_BYTES + text.len();
+    if gltf.buffer_length > 0 {
+        length += CHUNK_HEAD_BYTES + gltf.buffer_length;
+    }
+    let length =
+        u32::try_from(length).map_err(|_| io::Error::other("GLB cannot hold more than 4 GB"))?;
     out.write_all([*b"glTF", 2_u32.to_le_bytes(), length.to_le_bytes()].as_flattened())?;
-    for (tag, bytes) in chunks {
-        out.write_all([(bytes.len() as u32).to_le_bytes(), *tag].as_flattened())?;
-        out.write_all(&bytes)?;
+    out.write_all([(text.len() as u32).to_le_bytes(), *b"JSON"].as_flattened())?;
+    out.write_all(&text)?;
+    if gltf.buffer_length > 0 {
+        out.write_all([(gltf.buffer_length as u32).to_le_bytes(), *b"BIN\0"].as_flattened())?;
+    }
+    for (_, batch) in parts.iter().flatten() {
+        batch.write(out)?;
     }
     Ok(())
 }

@@ -1,10 +1,14 @@
 //! Other programs' files, in and out.
 
 mod document;
+mod error;
+mod files;
 mod glb;
 mod import;
+mod kernel_import;
 mod references;
 mod sniff;
+mod staging;
 mod step_scan;
 mod step_text;
 mod stl;
@@ -12,9 +16,15 @@ mod svg;
 mod unpack;
 
 pub use document::export_exact;
+pub use error::InputError;
+pub(crate) use files::Contents;
 pub use glb::write_glb;
-pub use import::{Imported, import};
+pub use import::Imported;
+pub(crate) use import::{name_the_unnamed, read_step};
+pub(crate) use kernel_import::read_with_kernel;
+pub(crate) use references::Source;
 pub use sniff::{Sniffed, sniff, sniff_bytes};
+pub(crate) use staging::stage;
 pub use stl::{write_stl, write_triangles};
 pub use svg::Svg;
 pub use unpack::{read_within_limit, without_mark};

@@ -1,234 +1,208 @@
-//! Prepares a model's files for the kernel: unpacked, whole, and with every reference vetted.
+//! Finds a model's main file, and follows its references to other STEP files.
 //!
-//! The kernel follows references by itself and cannot be told to refuse one. So it reads from a
-//! scratch tree that mirrors the real paths and holds only the files that passed.
+//! A referenced file must exist, lie inside the model's folder, and not lead back to a file that
+//! refers to it. Both readers get their files from here, so these rules hold for both.
 
-use std::collections::BTreeSet;
-use std::fs::{self, File};
-use std::path::{Component, Path, PathBuf};
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
 
-use brepress_kernel::Format;
-use memchr::memmem;
+use brepress_model::assembly::{MAX_DEPTH, TreeError};
+use brepress_step::part21::File;
+use brepress_step::read::referenced_files;
 
-use super::sniff::{Sniffed, sniff, sniff_bytes};
-use super::step_scan::check_structure;
-use super::step_text::{mend_broken_characters, to_utf8};
-use super::unpack::{check_complete, contents, copy_within_limit, room_for};
-use brepress_base::error::Error;
+use crate::exchange::error::InputError;
+use crate::exchange::files::{Contents, Files, normalise};
+use crate::settings::Settings;
 
-const CAD_ENDINGS: [&str; 6] = ["step", "stp", "p21", "iges", "igs", "brep"];
+/// Takes a file, and what it has returned for each file that this one refers to, by the name as it
+/// is written.
+pub(super) type Visit<'a, T> = dyn FnMut(File, &BTreeMap<String, T>) -> Result<T, InputError> + 'a;
 
-pub(super) struct Stage<'a> {
-    scratch: &'a Path,
+/// The files of one model.
+pub struct Source {
+    files: Files,
+    main: PathBuf,
     /// References must stay inside this folder, unless there is none.
     fence: Option<PathBuf>,
-    /// The files that are being staged, outermost first.
-    open: Vec<PathBuf>,
-    done: BTreeSet<PathBuf>,
-    warnings: Vec<String>,
 }
 
-impl<'a> Stage<'a> {
-    /// Returns the staged main file, and any warnings.
-    pub fn prepare(
-        path: &Path,
-        scratch: &'a Path,
-        allow_outside: bool,
-    ) -> Result<(PathBuf, Format, Vec<String>), Error> {
-        let mut main = path
-            .canonicalize()
-            .map_err(|error| Error::read(path, error))?;
-        let mut folder = main.parent().map(Path::to_owned);
-        if sniff(path)? == Sniffed::Zip {
-            let unpacked = scratch.join("archive");
-            let model = unzip(path, &unpacked).map_err(|cause| Error::read(path, cause))?;
-            // A lone compressed file stands where the archive does, and refers to files beside that.
-            if let Some(model) = model {
-                (main, folder) = (model, unpacked.canonicalize().ok());
-            }
-        }
-        let mut stage = Self {
-            scratch,
-            fence: folder.filter(|_| !allow_outside),
-            open: Vec::new(),
-            done: BTreeSet::new(),
-            warnings: Vec::new(),
+impl Source {
+    pub fn open(path: &Path, settings: &Settings) -> Result<Self, InputError> {
+        let path = path.canonicalize()?;
+        let mut files = Files::open(&path, &settings.cancel)?;
+        let (main, folder) = match files.archived() {
+            Some(archived) => (main_file(&mut files, archived)?, path),
+            None => (path.clone(), folder_of(&path).to_owned()),
         };
-        let format = stage
-            .add(&main, &main)
-            .map_err(|cause| Error::read(path, cause))?;
-        Ok((stage.mirror(&main), format, stage.warnings))
-    }
-
-    fn mirror(&self, path: &Path) -> PathBuf {
-        self.scratch
-            .join("files")
-            .join(path.strip_prefix("/").unwrap_or(path))
-    }
-
-    /// Stages the file `real` under the path `named`, with all that it refers to.
-    fn add(&mut self, real: &Path, named: &Path) -> Result<Format, String> {
-        let mut bytes = contents(real)?;
-        let Sniffed::Cad(format) = sniff_bytes(&bytes)? else {
-            return Err("it holds no STEP, IGES or BREP data".into());
-        };
-        check_complete(&bytes, format)?;
-        if format == Format::Step {
-            mend_broken_characters(&mut bytes);
-            let guessed = to_utf8(&mut bytes).map(|page| {
-                format!("its names are in no declared encoding, and were read as {page}")
-            });
-            self.warnings.extend(guessed);
-            check_structure(&bytes)?;
-        }
-        let staged = self.mirror(named);
-        let written = staged
-            .parent()
-            .map_or(Ok(()), fs::create_dir_all)
-            .and_then(|()| fs::write(&staged, &bytes));
-        written.map_err(|error| format!("cannot make a scratch copy: {error}"))?;
-        self.done.insert(named.to_owned());
-        // Parsing a second time is slow, and needless without the entities that make a reference.
-        let mut markers = [
-            &b"DOCUMENT"[..],
-            b"EXTERNAL_IDENTIFICATION",
-            b"APEIA",
-            b"APDCRF",
-        ]
-        .into_iter();
-        if format == Format::Step && markers.any(|marker| memmem::find(&bytes, marker).is_some()) {
-            drop(bytes);
-            self.open.push(real.to_owned());
-            for name in brepress_kernel::step_references(&staged).map_err(|error| error.0)? {
-                self.follow(named, &name)
-                    .map_err(|cause| format!("it refers to '{name}': {cause}"))?;
-            }
-            self.open.pop();
-        }
-        Ok(format)
-    }
-
-    fn follow(&mut self, from: &Path, name: &str) -> Result<(), String> {
-        const OUTSIDE: &str =
-            "that is outside the model's folder, and outside references are not allowed";
-        let folder = from.parent().unwrap_or(from);
-        let wanted = normalise(&folder.join(name.replace('\\', "/")));
-        let inside = |path: &Path| {
-            self.fence
-                .as_ref()
-                .is_none_or(|fence| path.starts_with(fence))
-        };
-        // Climbing past the root is harmless in the real tree, but would lead out of the scratch tree.
-        let climbs = name.split('/').filter(|part| *part == "..").count();
-        if !inside(&wanted) || climbs >= folder.components().count() {
-            return Err(OUTSIDE.into());
-        }
-        let real = find(&wanted).ok_or("that file is missing")?;
-        if !inside(&real) {
-            return Err(OUTSIDE.into());
-        }
-        let named = normalise(&folder.join(name));
-        match self.open.iter().rposition(|open| *open == real) {
-            // Some systems list the file itself among its documents.
-            Some(at) if at + 1 == self.open.len() => Ok(()),
-            Some(_) => Err("that file refers back to it".into()),
-            None if self.done.contains(&named) => Ok(()),
-            None if self.add(&real, &named)? == Format::Step => Ok(()),
-            None => Err("that is not a STEP file".into()),
-        }
-    }
-}
-
-fn normalise(path: &Path) -> PathBuf {
-    path.components()
-        .fold(PathBuf::new(), |mut clean, component| {
-            if component == Component::ParentDir {
-                clean.pop();
-            } else {
-                clean.push(component);
-            }
-            clean
+        Ok(Self {
+            files,
+            main,
+            fence: (!settings.allow_outside_references).then_some(folder),
         })
-}
-
-/// The file itself, or one beside it that differs in case (as on Windows) or is compressed.
-fn find(wanted: &Path) -> Option<PathBuf> {
-    let name = wanted.file_name()?.to_string_lossy().to_lowercase();
-    let alike = |path: &PathBuf| {
-        let other = path
-            .file_name()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .to_lowercase();
-        matches!(other.strip_prefix(&name), Some("" | ".gz" | "z"))
-    };
-    let beside = || {
-        fs::read_dir(wanted.parent()?)
-            .ok()?
-            .flatten()
-            .map(|entry| entry.path())
-            .filter(alike)
-            .min()
-    };
-    Some(wanted.to_owned())
-        .filter(|path| path.exists())
-        .or_else(beside)?
-        .canonicalize()
-        .ok()
-        .filter(|path| path.is_file())
-}
-
-/// Unpacks an archive of several files, and returns the model that no other refers to.
-/// Returns `None` for an archive of one file.
-fn unzip(path: &Path, into: &Path) -> Result<Option<PathBuf>, String> {
-    let broken =
-        |error: &dyn std::fmt::Display| format!("the archive is damaged or cut short ({error})");
-    let mut archive =
-        zip::ZipArchive::new(File::open(path).map_err(|e| broken(&e))?).map_err(|e| broken(&e))?;
-    if archive.len() == 1 {
-        return Ok(None);
     }
-    let (mut models, mut room) = (
-        BTreeSet::new(),
-        room_for(path.metadata().map_or(0, |file| file.len())),
-    );
-    for index in 0..archive.len() {
-        let entry = archive.by_index(index).map_err(|error| broken(&error))?;
-        let is_model = |name: &PathBuf| {
-            let ending = name.extension().unwrap_or_default().to_ascii_lowercase();
-            CAD_ENDINGS.iter().any(|known| ending == *known) && !name.starts_with("__MACOSX")
+
+    /// Starts to read the model, afresh if it has been read before.
+    pub fn read_main(&mut self) -> Result<Contents, InputError> {
+        self.files.rewind();
+        self.files.read(&self.main)
+    }
+
+    /// Visits each file that `main` refers to once, before those that refer to it, and `main` last.
+    pub(super) fn visit_files<T: Clone>(
+        &mut self,
+        main: File,
+        visit: &mut Visit<T>,
+    ) -> Result<T, InputError> {
+        let place = Place {
+            file: self.main.clone(),
+            folder: folder_of(&self.main).to_owned(),
         };
-        let Some(file) = entry
-            .enclosed_name()
-            .filter(is_model)
-            .map(|name| into.join(name))
-        else {
+        let mut walk = Walk {
+            source: self,
+            visit,
+            open: Vec::new(),
+            done: BTreeMap::new(),
+        };
+        walk.add(main, &place)
+    }
+
+    pub fn take_warnings(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.files.warnings)
+    }
+
+    fn locate(&self, folder: &Path, name: &str) -> Result<Place, InputError> {
+        let wanted = resolve(folder, name);
+        // This comes first, so that messages do not tell which files exist outside.
+        self.check_inside(&wanted)?;
+        let file = self.files.find(&wanted).ok_or(InputError::Missing)?;
+        self.check_inside(&file)?;
+        Ok(Place {
+            file,
+            folder: folder_of(&wanted).to_owned(),
+        })
+    }
+
+    fn check_inside(&self, path: &Path) -> Result<(), InputError> {
+        match &self.fence {
+            Some(fence) if !path.starts_with(fence) => Err(InputError::Outside),
+            _ => Ok(()),
+        }
+    }
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Place {
+    /// It is canonical.
+    file: PathBuf,
+    /// Where the file's own references start. For a symbolic link, that is the link's folder.
+    folder: PathBuf,
+}
+
+struct Walk<'a, 'v, T> {
+    source: &'a mut Source,
+    visit: &'a mut Visit<'v, T>,
+    /// The files whose references are being followed, outermost first.
+    open: Vec<PathBuf>,
+    done: BTreeMap<Place, T>,
+}
+
+impl<T: Clone> Walk<'_, '_, T> {
+    fn add(&mut self, file: File, place: &Place) -> Result<T, InputError> {
+        let depth = self.open.len() + 1;
+        if depth > MAX_DEPTH {
+            return Err(TreeError::TooDeep { depth }.into());
+        }
+        self.open.push(place.file.clone());
+        let mut referenced = BTreeMap::new();
+        for name in references_of(&file) {
+            match self.follow(&place.folder, &name) {
+                Ok(Some(result)) => _ = referenced.insert(name, result),
+                Ok(None) => {}
+                // The names of all the files on the way would only bury this message.
+                Err(error @ InputError::Tree(TreeError::TooDeep { .. })) => return Err(error),
+                Err(cause) => {
+                    let cause = Box::new(cause);
+                    return Err(InputError::Reference { name, cause });
+                }
+            }
+        }
+        self.open.pop();
+        (self.visit)(file, &referenced)
+    }
+
+    /// `None` is the file itself, which some systems list among its documents.
+    fn follow(&mut self, folder: &Path, name: &str) -> Result<Option<T>, InputError> {
+        let place = self.source.locate(folder, name)?;
+        if self.open.last() == Some(&place.file) {
+            return Ok(None);
+        }
+        if self.open.contains(&place.file) {
+            return Err(InputError::RefersBack);
+        }
+        if let Some(result) = self.done.get(&place) {
+            return Ok(Some(result.clone()));
+        }
+        let Contents::Step(file) = self.source.files.read(&place.file)? else {
+            return Err(InputError::NotStep);
+        };
+        let result = self.add(file, &place)?;
+        self.done.insert(place, result.clone());
+        Ok(Some(result))
+    }
+}
+
+/// The STEP files that hold a file's parts. The kernel reads files with short entity names, which
+/// `referenced_files` does not know, so there the documents' endings decide.
+fn references_of(file: &File) -> Vec<String> {
+    let mut names = referenced_files(file);
+    for document in file.entities_of(&["DCMFL", "APEIA"]) {
+        let Ok(attributes) = document.attributes() else {
             continue;
         };
-        let created = file
-            .parent()
-            .map_or(Ok(()), fs::create_dir_all)
-            .and_then(|()| File::create(&file));
-        room -= created
-            .map_err(|error| format!("cannot make a scratch copy: {error}"))
-            .and_then(|mut to| copy_within_limit(entry, &mut to, room))?;
-        models.extend(file.canonicalize());
-    }
-    for model in models
-        .clone()
-        .iter()
-        .filter(|model| sniff(model).is_ok_and(|is| is == Sniffed::Cad(Format::Step)))
-    {
-        for name in brepress_kernel::step_references(model).unwrap_or_default() {
-            let target = find(&normalise(&model.with_file_name(name.replace('\\', "/"))));
-            models.retain(|other| other == model || Some(other) != target.as_ref());
+        let name = attributes.get(0).name();
+        let ending = Path::new(&name).extension().unwrap_or_default();
+        if ending.eq_ignore_ascii_case("step") || ending.eq_ignore_ascii_case("stp") {
+            names.push(name);
         }
     }
-    match models.len() {
-        0 => Err("the archive holds no STEP, IGES or BREP file".into()),
-        1 => Ok(models.pop_first()),
-        count => Err(format!(
-            "the archive holds {count} separate models: unpack it and name one"
-        )),
+    names
+}
+
+fn resolve(folder: &Path, name: &str) -> PathBuf {
+    normalise(&folder.join(name.replace('\\', "/")))
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().unwrap_or(path)
+}
+
+/// The one file of an archive that no other refers to.
+fn main_file(files: &mut Files, archived: Vec<PathBuf>) -> Result<PathBuf, InputError> {
+    if let [only] = &archived[..] {
+        return Ok(only.clone());
     }
+    let mut candidates: BTreeSet<_> = archived.iter().cloned().collect();
+    for path in &archived {
+        let file = match files.read(path) {
+            Ok(Contents::Step(file)) => file,
+            Err(error @ (InputError::UnpacksTooLarge | InputError::Cancelled)) => {
+                return Err(error);
+            }
+            // Any other fault is reported when the file is read for its parts.
+            _ => continue,
+        };
+        for name in references_of(&file) {
+            if let Some(target) = files.find(&resolve(folder_of(path), &name))
+                && target != *path
+            {
+                candidates.remove(&target);
+            }
+        }
+    }
+    if candidates.len() > 1 {
+        return Err(InputError::SeveralModelsInArchive(candidates.len()));
+    }
+    // Where each file is referred to there is a cycle, and reading one of them will name it.
+    let main = candidates.pop_first().or(archived.into_iter().next());
+    main.ok_or(InputError::NoModelInArchive)
 }

@@ -3,6 +3,7 @@
 pub mod assembly;
 pub mod colours;
 pub mod feature_list;
+pub mod import;
 pub mod overview;
 pub mod restoration;
 pub mod walls;

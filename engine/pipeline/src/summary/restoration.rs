@@ -3,6 +3,8 @@
 use brepress_features::recognize::Kind;
 use serde::Serialize;
 
+use crate::summary::import::ImportReport;
+
 /// The outcome of `Model::restore`.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
@@ -11,6 +13,11 @@ pub struct Restoration {
     pub restored: u32,
     /// Those that are not.
     pub skipped: Vec<Skipped>,
+    /// How the edited file was read, if it is STEP.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub import: Option<ImportReport>,
+    /// What could not be read of the edited file, or had to be guessed.
+    pub warnings: Vec<String>,
 }
 
 /// A feature that could not be put back.
