@@ -1,6 +1,6 @@
 """Times STEP to GLB and to STEP, beside a plain kernel read and beside cascadio, with peak memory.
 
-Install cascadio first: pip install cascadio
+Install cascadio first: pip install cascadio numpy
 """
 
 import importlib.util
@@ -28,7 +28,7 @@ def measure(path: Path, scratch: Path) -> list[Run]:
 def main() -> int:
     files = step_models(__doc__)
     if importlib.util.find_spec("cascadio") is None:
-        sys.exit("cascadio is not installed: pip install cascadio")
+        sys.exit("cascadio is not installed: pip install cascadio numpy")
     print(f"{'':44}" + "".join(f"{column:>22}" for column in COLUMNS))
     print(f"{'':36} {'MB':>7}" + f"{'s':>9} {'reads':>6} {'MB':>5}" * len(COLUMNS))
     failures = 0
