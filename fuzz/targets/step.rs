@@ -1,5 +1,5 @@
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    brepress_engine::fuzzing::step(bytes);
+    brepress_step::fuzzing::step(bytes);
 });

@@ -158,9 +158,9 @@ fn offset(entity: Entity, units: Units, depth: usize) -> Result<Directed<Curve>,
         return Err(unsupported(entity));
     }
     let distance = signed_length(entity, 2, units)?;
-    // The side follows from the tangent, so it changes with the direction of the basis.
+    // STEP offsets along `side × tangent`, and we the other way. The tangent is that of the basis.
     let geometry = Curve::Offset {
-        distance: if basis.reversed { -distance } else { distance },
+        distance: if basis.reversed { distance } else { -distance },
         side: direction(attributes.get(4).entity()?)?,
         basis: Box::new(basis.geometry),
     };

@@ -239,9 +239,17 @@ fn parts(
                 warnings.add_loss(&node.label(), loss);
             }
         }
-        // A tessellation beside exact faces is another picture of them.
-        let has_faces = outcomes.iter().any(|it| !it.body.faces.is_empty());
-        if node.has_tessellation && !has_faces && node.usages.is_empty() {
+        // A tessellation beside exact faces is another picture of them. Those beyond the number
+        // of exact bodies must be bodies of their own.
+        let exact = outcomes
+            .iter()
+            .filter(|it| !it.body.faces.is_empty())
+            .count();
+        let meshes = node.tessellations.len().saturating_sub(exact);
+        if meshes > 0 && exact > 0 {
+            let loss = format!("bodies that are only a tessellation are not read: {meshes}");
+            warnings.add_loss(&node.label(), loss);
+        } else if meshes > 0 && node.usages.is_empty() {
             let loss = "has no geometry here: it holds only a tessellation, which is not read";
             warnings.add_loss(&node.label(), loss);
         }

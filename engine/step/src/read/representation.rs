@@ -42,7 +42,8 @@ pub(super) struct Representation<'a> {
     /// Solids, sheets and wires.
     pub shapes: Vec<Entity<'a>>,
     pub mapped_items: Vec<Entity<'a>>,
-    pub has_tessellation: bool,
+    /// Meshes of whole bodies.
+    pub tessellations: Vec<Id>,
     /// Why other items, which may be of the shape, cannot be read.
     pub faults: Vec<EntityError>,
     /// All items, sorted.
@@ -112,7 +113,7 @@ impl<'a> Representation<'a> {
             context,
             shapes: Vec::new(),
             mapped_items: Vec::new(),
-            has_tessellation: false,
+            tessellations: Vec::new(),
             faults: Vec::new(),
             item_ids: Vec::new(),
         };
@@ -142,7 +143,7 @@ impl<'a> Representation<'a> {
         } else if item.is("MAPPED_ITEM") {
             self.mapped_items.push(item);
         } else if has("TESSELLATED_S") || has("TRIANGULATED") {
-            self.has_tessellation = true;
+            self.tessellations.push(item.id());
         } else if has("SOLID") || !(has("TESSELLATED") || NOT_SHAPE.into_iter().any(has)) {
             let fault = item.wrong_type("a kind of shape that can be read");
             self.faults.push(fault);

@@ -40,7 +40,7 @@ pub(super) fn iso_curve(surface: &Surface, along: Axis, fixed: f64) -> Option<Cu
             let turn = DAffine3::from_axis_angle(*axis, fixed);
             let about_origin =
                 DAffine3::from_translation(*origin) * turn * DAffine3::from_translation(-*origin);
-            Some(moved_curve(profile, about_origin))
+            Some(profile.transformed(about_origin))
         }
         (Surface::Spline(spline), _) => {
             let (own, other) = if along == Axis::U {
@@ -70,33 +70,4 @@ pub(super) fn iso_curve(surface: &Surface, along: Axis, fixed: f64) -> Option<Cu
         }
         _ => None,
     }
-}
-
-/// The same curve after a rigid motion, with the same parameter.
-fn moved_curve(curve: &Curve, motion: DAffine3) -> Curve {
-    let mut moved = curve.clone();
-    match &mut moved {
-        Curve::Line { origin, direction } => {
-            *origin = motion.transform_point3(*origin);
-            *direction = motion.transform_vector3(*direction);
-        }
-        Curve::Circle { plane, .. }
-        | Curve::Ellipse { plane, .. }
-        | Curve::Hyperbola { plane, .. }
-        | Curve::Parabola { plane, .. } => {
-            plane.centre = motion.transform_point3(plane.centre);
-            plane.x = motion.transform_vector3(plane.x);
-            plane.y = motion.transform_vector3(plane.y);
-        }
-        Curve::Spline(spline) => {
-            for pole in &mut spline.poles {
-                *pole = motion.transform_point3(pole.truncate()).extend(pole.w);
-            }
-        }
-        Curve::Offset { side, basis, .. } => {
-            *side = motion.transform_vector3(*side);
-            **basis = moved_curve(basis, motion);
-        }
-    }
-    moved
 }

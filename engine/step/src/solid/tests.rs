@@ -455,3 +455,19 @@ fn trimmed_curves_become_wires_of_the_right_length() {
         "{spans:?}"
     );
 }
+
+#[test]
+fn an_offset_curve_lies_to_the_left_of_its_basis() {
+    let mut text = Text::default();
+    let circle = text.upright("CIRCLE", 0.0, ",2.");
+    let up = text.direction([0.0, 0.0, 1.0]);
+    let offset = text.add(format!("OFFSET_CURVE_3D('',{circle},0.5,.F.,{up})"));
+    let set = format!("GEOMETRIC_CURVE_SET('',({offset}))");
+    let body = text.item(set, Units::MILLIMETRES_AND_RADIANS).unwrap();
+    assert!(
+        body.vertices
+            .values()
+            .all(|vertex| (vertex.point.length() - 1.5).abs() < 1e-12)
+    );
+    assert_eq!(body.edges.len(), 1);
+}

@@ -1,6 +1,6 @@
 //! Files that the kernel's translator reads wrongly.
 
-use crate::support::{assert_parts, assert_warns, read_fixture, total_volume};
+use crate::support::{Step, assert_parts, assert_warns, read_fixture, total_volume};
 
 #[track_caller]
 fn assert_quiet_with_volume(name: &str, expected: f64) {
@@ -75,6 +75,19 @@ fn a_tessellation_is_dropped_quietly_only_beside_its_solid() {
     assert_quiet_with_volume("exact-solid-plus-linked-tessellation.step", 1000.0);
     let model = read_fixture("tessellated-part-in-assembly.step");
     assert_warns(&model, &["mesh: ", "tessellation"]);
+}
+
+#[test]
+fn a_mesh_body_beside_a_solid_and_its_tessellation_is_reported() {
+    let mut step = Step::default();
+    let cube = step.cube(0.0);
+    let picture = step.add(format!("TESSELLATED_SOLID('',(),{})", cube.solid));
+    let mesh = step.add("TESSELLATED_SOLID('scan',(),$)");
+    step.product("mixed", &[&cube.solid, &picture, &mesh]);
+    assert_warns(
+        &step.read(),
+        &["mixed: ", "only a tessellation are not read: 1"],
+    );
 }
 
 #[test]

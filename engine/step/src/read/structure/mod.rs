@@ -36,7 +36,7 @@ pub(super) struct Node<'a> {
     pub representations: Vec<Id>,
     pub items: Vec<Item<'a>>,
     pub usages: Vec<Usage>,
-    pub has_tessellation: bool,
+    pub tessellations: FxHashSet<Id>,
 }
 
 /// A solid, a sheet model or a wireframe, with what it takes from the representation that lists it.
@@ -69,7 +69,7 @@ impl<'a> Node<'a> {
             representations: Vec::new(),
             items: Vec::new(),
             usages: Vec::new(),
-            has_tessellation: false,
+            tessellations: FxHashSet::default(),
         }
     }
 
@@ -84,7 +84,7 @@ impl<'a> Node<'a> {
 
     /// Whether this file says nothing of its shape.
     pub fn is_empty(&self) -> bool {
-        self.items.is_empty() && self.usages.is_empty() && !self.has_tessellation
+        self.items.is_empty() && self.usages.is_empty() && self.tessellations.is_empty()
     }
 }
 
@@ -315,7 +315,8 @@ impl<'a> Builder<'a, '_> {
                 continue;
             };
             let size = representation.shapes.len() + representation.faults.len();
-            self.allowance.spend(size)?;
+            self.allowance
+                .spend(size + representation.tessellations.len())?;
             for fault in &representation.faults {
                 let loss = format!("an item of its shape is left out: {fault}");
                 self.warnings.add_loss(&node.label(), loss);
@@ -324,7 +325,7 @@ impl<'a> Builder<'a, '_> {
                 let assumed = representation.context.warning.clone();
                 assumed.into_iter().for_each(|text| self.warnings.add(text));
             }
-            node.has_tessellation |= representation.has_tessellation;
+            node.tessellations.extend(&representation.tessellations);
             for &shape in &representation.shapes {
                 if listed.insert(shape.id()) {
                     node.items.push(Item::new(shape, representation));

@@ -58,7 +58,8 @@ impl Builder<'_, '_> {
                 // Beside a product structure, such a representation is a view of it.
                 self.links.occurrences.is_empty()
             } else if has_no_shapes {
-                representation.has_tessellation || shapes.any(|it| !held.items.contains(&it.id()))
+                !representation.tessellations.is_empty()
+                    || shapes.any(|it| !held.items.contains(&it.id()))
             } else {
                 shapes.any(|&shape| self.is_new_material(shape, representation, held))
             };
