@@ -126,8 +126,8 @@ pub fn library(bytes: &[u8]) -> bool {
     .is_some()
 }
 
-/// What is done with a STEP file before the kernel sees it.
-pub fn step(bytes: &[u8]) -> bool {
+/// What is done with a STEP file before the kernel's reader sees it.
+pub fn screening(bytes: &[u8]) -> bool {
     let mut text = bytes.to_vec();
     to_utf8(&mut text);
     check_structure(&text).is_ok()
@@ -154,11 +154,18 @@ fn the_seeds_get_through_and_old_findings_do_no_harm() {
         include_bytes!("tests/version-2.mra"),
     ];
     assert!(golden.iter().all(|file| model(file) && transfer(file)));
-    let targets = [model, transfer, rules, library, step, drawing];
+    let targets = [model, transfer, rules, library, screening, drawing];
     let mut names = 0;
-    for (name, target) in ["model", "transfer", "rules", "library", "step", "drawing"]
-        .into_iter()
-        .zip(targets)
+    for (name, target) in [
+        "model",
+        "transfer",
+        "rules",
+        "library",
+        "screening",
+        "drawing",
+    ]
+    .into_iter()
+    .zip(targets)
     {
         let files = std::fs::read_dir(format!(
             "{}/../fuzz/seeds/{name}",
@@ -177,5 +184,5 @@ fn the_seeds_get_through_and_old_findings_do_no_harm() {
             names += 1;
         }
     }
-    assert!(names >= 3 && step(include_bytes!("../../tests/fixtures/referring.step")));
+    assert!(names >= 3 && screening(include_bytes!("../../tests/fixtures/referring.step")));
 }

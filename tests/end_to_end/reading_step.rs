@@ -340,7 +340,9 @@ fn the_schema_is_that_of_the_source_unless_another_is_asked_for() {
     for schema in ["ap214", "ap242"] {
         desk.run(&format!("export plate.step --schema {schema} -o in.step"));
         assert_close(volume(&desk.document("in.step")), DRILLED_PLATE);
-        for source in ["in.step", "in.step --reader kernel"] {
+        desk.run("build in.step");
+        desk.run("share in.mra --level max -o shared.mra");
+        for source in ["in.step", "in.step --reader kernel", "in.mra", "shared.mra"] {
             assert_eq!(
                 schema_written(&desk, &format!("export {source}")),
                 schema,

@@ -44,6 +44,7 @@ pub struct Product {
 pub struct Tree {
     pub products: Vec<Product>,
     /// The protocol of the source, in which STEP is written unless another is asked for.
+    /// A `.mra` file has it in a chunk of its own, which earlier programs skip.
     #[serde(skip)]
     pub schema: Schema,
 }

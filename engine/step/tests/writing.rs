@@ -471,12 +471,15 @@ fn one_part_holds_solids_sheets_wires_and_points() {
     add_wire(&mut body, line, range);
     add_vertex(&mut body, DVec3::splat(50.0));
     let text = text_of(&Scene::of_part("mixed", body.clone()));
-    let (read, _) = &read_by_us(&text).scene.bodies[0];
-    assert_same_shape(read, &body);
+    let mut read = Body::default();
+    for (part, _) in read_by_us(&text).scene.bodies {
+        read.absorb(part);
+    }
+    assert_same_shape(&read, &body);
     assert_eq!(read.edges.len(), body.edges.len());
     assert_eq!(read.vertices.len(), body.vertices.len());
 
-    // The kernel makes a part of each kind of item.
+    // Both readers make a part of each representation.
     let products = read_by_kernel(&text).products;
     let total = |count: fn(&FlatBody) -> usize| -> usize {
         products.iter().map(|product| count(&product.body)).sum()

@@ -22,6 +22,7 @@ pub(super) const BODIES: Tag = *b"BODY";
 pub(super) const FIRST_SOURCES: Tag = *b"FROM";
 pub(super) const CATALOGUE: Tag = *b"CATL";
 pub(super) const WITHHELD: Tag = *b"HELD";
+pub(super) const SCHEMA: Tag = *b"SCHM";
 pub(super) const NOTES: Tag = *b"NOTE";
 pub(super) const INDEX: Tag = *b"INDX";
 pub(super) const RECORDS: Tag = *b"RECS";

@@ -1,7 +1,7 @@
 //! The `.mra` file, as `docs/format.md` specifies it.
 //!
 //! ```text
-//! header | TREE BODY.. FROM CATL [HELD] NOTE INDX | RECS RECS RECS ..
+//! header | TREE [SCHM] BODY.. FROM CATL [HELD] NOTE INDX | RECS RECS RECS ..
 //!        |<-------------- the base -------------->|<- coarse to fine ->
 //! ```
 //!

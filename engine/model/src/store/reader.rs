@@ -13,6 +13,7 @@ use brepress_base::error::Error;
 use brepress_brep::Body;
 use brepress_features::recover::recover;
 use brepress_features::reduce::Record;
+use brepress_product::tree::Tree;
 use serde::de::DeserializeOwned;
 
 use crate::assembly::catalogue::Catalogue;
@@ -25,7 +26,6 @@ use crate::store::index::{self, Layout, Refinement};
 use crate::store::notes::Notes;
 use crate::store::packing::{PackedRecord, unpack_records};
 use crate::store::source::Source;
-use brepress_product::tree::Tree;
 
 /// A fingerprint has 128 bits, as the checksums that it is made of do.
 const FINGERPRINT_HEX_DIGITS: usize = 32;
@@ -75,8 +75,11 @@ impl Archive {
         let version = source.version()?;
         let base = source.base()?;
 
-        let (tree, parts_per_chunk): (Tree, Vec<usize>) =
+        let (mut tree, parts_per_chunk): (Tree, Vec<usize>) =
             source.decode_first(&base, chunk::TREE)?;
+        if base.iter().any(|location| location.tag == chunk::SCHEMA) {
+            tree.schema = source.decode_first(&base, chunk::SCHEMA)?;
+        }
         let mut catalogue: Catalogue = source.decode_first(&base, chunk::CATALOGUE)?;
         let part_count = catalogue.parts.len();
         tree.check(part_count)?;

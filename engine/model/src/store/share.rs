@@ -116,7 +116,7 @@ impl Archive {
         for &location in &self.base {
             if matches!(
                 location.tag,
-                chunk::TREE | chunk::BODIES | chunk::FIRST_SOURCES
+                chunk::TREE | chunk::SCHEMA | chunk::BODIES | chunk::FIRST_SOURCES
             ) {
                 append(out, &self.chunk(location)?)?;
             }

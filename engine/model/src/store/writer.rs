@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use brepress_features::reduce::Reduced;
+use brepress_product::tree::{Schema, Tree};
 use rayon::prelude::*;
 
 use crate::assembly::catalogue::Catalogue;
@@ -16,7 +17,6 @@ use crate::store::header::{VERSION, header};
 use crate::store::index::{IndexEntry, Layout};
 use crate::store::notes::Notes;
 use crate::store::packing::{PackedRecord, pack_records};
-use brepress_product::tree::Tree;
 
 /// Small parts share a chunk, which compresses better, up to about this many faces.
 const FACES_PER_BODY_CHUNK: usize = 2000;
@@ -50,6 +50,9 @@ pub fn write(
 
     let mut file = header(VERSION);
     file.extend(chunk::encode(chunk::TREE, &(tree, parts_per_chunk))?);
+    if tree.schema != Schema::default() {
+        file.extend(chunk::encode(chunk::SCHEMA, &tree.schema)?);
+    }
     for chunk in body_chunks {
         file.extend(chunk);
     }

@@ -96,13 +96,11 @@ impl Catalogue {
                 is_root[index] = true;
                 continue;
             }
-            let part = parts[index].take();
+            let own_parts = std::mem::take(&mut parts[index]);
             let mut definition = file.assembly(node, &entries);
             apply_colours(&mut definition, std::mem::take(&mut colours[index]));
             nested_colours += definition.source.nested_colours.len();
-            if let Some(part) = part {
-                self.add_own_part(&mut definition, part)?;
-            }
+            self.add_own_parts(&mut definition, own_parts)?;
             entries[index] = self.push(definition)?;
         }
         if nested_colours > 0 {
@@ -131,24 +129,31 @@ impl Catalogue {
         Ok(self.definitions.len() - 1)
     }
 
-    /// Makes a definition that part, or gives an assembly one more part of its own name.
-    fn add_own_part(&mut self, definition: &mut Definition, part: Part) -> Result<(), ReadError> {
-        let own = Definition {
-            name: definition.name.clone(),
-            colour: part.colour,
-            body: Arc::new(part.body),
-            components: Vec::new(),
-            source: ProductSource {
-                file: definition.source.file,
-                entity: definition.source.entity,
-                items: part.items.into(),
-                ..ProductSource::default()
-            },
-        };
-        if definition.components.is_empty() {
-            *definition = own;
-        } else if !part::is_empty(&own.body) {
-            definition.include(self.push(own)?);
+    /// Makes a definition its only part, or gives it further parts of its own name.
+    fn add_own_parts(
+        &mut self,
+        definition: &mut Definition,
+        parts: Vec<Part>,
+    ) -> Result<(), ReadError> {
+        let is_single_part = definition.components.is_empty() && parts.len() == 1;
+        for part in parts {
+            let own = Definition {
+                name: definition.name.clone(),
+                colour: part.colour,
+                body: Arc::new(part.body),
+                components: Vec::new(),
+                source: ProductSource {
+                    file: definition.source.file,
+                    entity: definition.source.entity,
+                    items: part.items.into(),
+                    ..ProductSource::default()
+                },
+            };
+            if is_single_part {
+                *definition = own;
+            } else {
+                definition.include(self.push(own)?);
+            }
         }
         Ok(())
     }
@@ -221,14 +226,14 @@ impl FileContents<'_> {
     }
 }
 
-/// The part of each node that has items of its own.
+/// The parts that each node's own items make.
 fn parts(
     nodes: &[Node],
     items: Items,
     styles: &Styles,
     allowance: &mut Allowance,
     warnings: &mut Warnings,
-) -> Result<Vec<Option<Part>>, ReadError> {
+) -> Result<Vec<Vec<Part>>, ReadError> {
     let outcomes = items.share_out(nodes);
     for (node, outcomes) in nodes.iter().zip(&outcomes) {
         for outcome in outcomes {
@@ -254,9 +259,7 @@ fn parts(
             warnings.add_loss(&node.label(), loss);
         }
     }
-    let part = |(node, outcomes): (&Node, Vec<_>)| {
-        (!outcomes.is_empty()).then(|| part::join(node, outcomes, styles))
-    };
+    let part = |(node, outcomes): (&Node, Vec<_>)| part::parts_of(node, outcomes, styles);
     Ok(nodes.par_iter().zip(outcomes).map(part).collect())
 }
 

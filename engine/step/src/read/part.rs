@@ -40,19 +40,35 @@ pub(super) fn shape_colour(node: &Node, styles: &Styles) -> Option<Colour> {
     styles.colour(*first)
 }
 
-/// `outcomes` has one for each of the node's items.
-pub(super) fn join(node: &Node, outcomes: Vec<Arc<Outcome>>, styles: &Styles) -> Part {
+/// One part for each representation that has geometry, such as a product's solids and its datum
+/// curves. The kernel's reader divides a product in the same way, so both readers give the same
+/// instance paths. `outcomes` has one for each of the node's items.
+pub(super) fn parts_of(node: &Node, outcomes: Vec<Arc<Outcome>>, styles: &Styles) -> Vec<Part> {
+    let mut outcomes = outcomes.into_iter();
+    let mut parts = Vec::new();
+    for items in node
+        .items
+        .chunk_by(|a, b| a.representation == b.representation)
+    {
+        let own = outcomes.by_ref().take(items.len()).collect();
+        parts.push(join(node, items, own, styles));
+    }
+    parts.retain(|part| !is_empty(&part.body));
+    parts
+}
+
+fn join(node: &Node, own_items: &[Item], outcomes: Vec<Arc<Outcome>>, styles: &Styles) -> Part {
     let item_colour = |item: &Item| {
         let own = styles.colour(item.entity.id());
         own.or_else(|| styles.colour(item.representation))
     };
-    let with_faces = node.items.iter().zip(&outcomes);
+    let with_faces = own_items.iter().zip(&outcomes);
     let with_faces = with_faces.filter(|(_, outcome)| !outcome.body.faces.is_empty());
     let shared_colour = common(with_faces.map(|(item, _)| item_colour(item)));
 
     let mut bodies = Vec::new();
     let mut items: Vec<ItemSource> = Vec::new();
-    for (item, outcome) in node.items.iter().zip(outcomes) {
+    for (item, outcome) in own_items.iter().zip(outcomes) {
         let mut outcome = Arc::unwrap_or_clone(outcome);
         if is_empty(&outcome.body) {
             continue;

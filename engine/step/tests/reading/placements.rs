@@ -142,8 +142,14 @@ fn chains_and_aspects_add_material_but_not_construction_or_pmi() {
         ));
     }
     let model = step.read();
-    assert_parts(&model, &[("part", [0.0; 3], [5.0, 1.0, 1.0])]);
-    assert_eq!(model.scene.bodies[0].0.faces.len(), 18);
+    assert_parts(
+        &model,
+        &[
+            ("part/part:1", [0.0; 3], [1.0; 3]),
+            ("part/part:2", [2.0, 0.0, 0.0], [3.0, 1.0, 1.0]),
+            ("part/part:3", [4.0, 0.0, 0.0], [5.0, 1.0, 1.0]),
+        ],
+    );
 }
 
 #[test]
