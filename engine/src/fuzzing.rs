@@ -10,6 +10,7 @@ use brepress_model::assembly::{Detail, Resolution};
 use brepress_model::store::{Existing, MRA_MAGIC, Remote, loosened, tightened};
 use brepress_pipeline::exchange::{check_structure, to_utf8, write_glb};
 use brepress_pipeline::settings::Settings;
+use brepress_step::part21::File;
 
 use crate::configuration::Configuration;
 use crate::model::Model;
@@ -130,7 +131,7 @@ pub fn library(bytes: &[u8]) -> bool {
 pub fn screening(bytes: &[u8]) -> bool {
     let mut text = bytes.to_vec();
     to_utf8(&mut text);
-    check_structure(&text).is_ok()
+    File::parse(text).is_ok_and(|file| check_structure(&file).is_ok())
 }
 
 /// A DXF or IGES drawing.

@@ -1,8 +1,8 @@
 //! The bridge to OpenCASCADE. All C++ and all `unsafe` code of the product are here.
 //!
-//! Calls are coarse and take plain data. Exceptions come back as [`Error`], but the kernel can still
-//! crash or hang, so the engine makes these calls in worker processes. One lock guards them all,
-//! since the kernel races even on unrelated shapes.
+//! Calls are coarse and take plain data. Exceptions come back as [`Error`], but the kernel can
+//! still crash or hang, so the engine makes these calls in worker processes. One lock guards them
+//! all, since the kernel races even on unrelated shapes.
 
 mod ffi;
 mod flat;

@@ -1,4 +1,5 @@
-//! A kernel shape, with the checks and modelling operations on it. Operations leave their inputs alone.
+//! A kernel shape, with the checks and modelling operations on it. Operations leave their inputs
+//! alone.
 
 use cxx::UniquePtr;
 use opencascade_sys::topo_ds::TopoDS_Shape;
@@ -126,7 +127,8 @@ impl Shape {
         make(|| ffi::thicken(&self.0, thickness))
     }
 
-    /// Solids less the faces at these places, by the kernel's defeaturing. What it cannot remove stays.
+    /// Solids less the faces at these places, by the kernel's defeaturing. What it cannot remove
+    /// stays.
     pub fn defeatured(body: &FlatBody, faces: &[u32]) -> Result<Self> {
         make(|| ffi::defeature(body, faces))
     }

@@ -8,6 +8,7 @@ use std::sync::OnceLock;
 use brepress_base::error::Error;
 use brepress_brep::Body;
 use brepress_kernel::KernelBody;
+use brepress_step::part21::File;
 use brepress_step::read::Healer;
 use serde::{Deserialize, Serialize};
 
@@ -67,8 +68,9 @@ impl Job for Heal {
     type Failure = JobError;
 
     fn run(self) -> Result<Body, JobError> {
-        check_structure(&self.text).map_err(JobError::Failed)?;
-        let flat = brepress_kernel::heal(&self.text).map_err(JobError::failed)?;
+        let file = File::parse(self.text).map_err(JobError::failed)?;
+        check_structure(&file).map_err(JobError::failed)?;
+        let flat = brepress_kernel::heal(file.text()).map_err(JobError::failed)?;
         Ok(Body::from_flat(&flat))
     }
 }

@@ -16,7 +16,7 @@ use brepress_kernel::Format;
 use brepress_model::assembly::{Scene, Schema};
 use brepress_model::store::Archive;
 use brepress_step::part21::File;
-use brepress_step::read::ReadError;
+use brepress_step::read::{ReadError, schema_of};
 use serde::{Deserialize, Serialize};
 
 use crate::build::healing::PoolHealer;
@@ -126,17 +126,6 @@ impl Import<'_> {
             scene,
             warnings,
         })
-    }
-}
-
-fn schema_of(file: &File) -> Schema {
-    let names = file.header("FILE_SCHEMA");
-    let written = names.map_or(&[][..], |names| names.get(0).raw());
-    let name = String::from_utf8_lossy(written).to_uppercase();
-    if name.contains("AP242") || name.contains("MANAGED_MODEL_BASED_3D") {
-        Schema::Ap242
-    } else {
-        Schema::Ap214
     }
 }
 

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use brepress_base::error::Error;
 use brepress_model::assembly::TreeError;
-use brepress_step::part21::FileError;
+use brepress_step::part21::{EntityError, FileError};
 use brepress_step::read::ReadError;
 
 use crate::exchange::unpack::{MAX_BYTES, MAX_EXPANSION};
@@ -27,18 +27,23 @@ pub enum InputError {
     NoModelInArchive,
     #[error("the archive holds {0} separate models: unpack it and name one")]
     SeveralModelsInArchive(usize),
-    /// It is empty, cut short or of an unknown format.
-    #[error("{0}")]
-    Unusable(&'static str),
+    #[error("the file is empty")]
+    Empty,
+    #[error("it is not a STEP, IGES, BREP or .mra file")]
+    UnknownFormat,
+    #[error("it is cut short")]
+    CutShort,
     #[error("it holds no STEP, IGES or BREP data")]
     NoCadData,
     #[error(transparent)]
     Syntax(#[from] FileError),
     #[error(transparent)]
+    Entity(EntityError),
+    #[error(transparent)]
     Step(#[from] ReadError),
     #[error(transparent)]
     Tree(#[from] TreeError),
-    /// The kernel has given up on it, or would not come back from it.
+    /// The kernel has given up on it.
     #[error("{0}")]
     Kernel(String),
     #[error("cannot make a scratch copy: {0}")]

@@ -98,10 +98,10 @@ impl Files {
     pub fn read(&mut self, path: &Path) -> Result<Contents, InputError> {
         self.cancel.check().map_err(|_| InputError::Cancelled)?;
         let mut bytes = without_mark(self.unpack(path)?);
-        let Sniffed::Cad(format) = sniff_bytes(&bytes).map_err(InputError::Unusable)? else {
+        let Sniffed::Cad(format) = sniff_bytes(&bytes)? else {
             return Err(InputError::NoCadData);
         };
-        check_complete(&bytes, format).map_err(InputError::Unusable)?;
+        check_complete(&bytes, format)?;
         if format != Format::Step {
             return Ok(Contents::Other(format, bytes));
         }

@@ -1,4 +1,5 @@
-//! Binary glTF, in metres with Y up. Each part's triangles are stored once, however often it is placed.
+//! Binary glTF, in metres with Y up. Each part's triangles are stored once, however often it is
+//! placed.
 //!
 //! A face's colour wins over an instance's, the outermost instance's over a part's, and a part's
 //! over its assembly's.
@@ -7,101 +8,31 @@ use std::collections::{BTreeMap, HashMap};
 use std::f64::consts::FRAC_PI_2;
 use std::io::{self, Write};
 
+use brepress_brep::Colour;
+use brepress_model::assembly::{Content, Scene};
 use glam::{DAffine3, DQuat, DVec3, Vec3};
 use rayon::prelude::*;
 use serde::Serialize;
 use serde_json::value::{RawValue, to_raw_value};
 use serde_json::{Value, json};
 
-use brepress_brep::facets::{BodyMesh, Quality};
-use brepress_brep::{Body, Colour};
-use brepress_model::assembly::{Content, Scene};
+use crate::exchange::glb_batch::{Batch, batches};
 
 const PLAIN: Colour = [190, 194, 200, 255];
+/// Painted metal or plastic, since STEP says nothing of a finish.
+const METALLIC: f64 = 0.1;
+const ROUGHNESS: f64 = 0.6;
+const METRES_PER_MILLIMETRE: f64 = 0.001;
 const FILE_HEAD_BYTES: usize = 12;
 const CHUNK_HEAD_BYTES: usize = 8;
+
+// The numbers that glTF takes from OpenGL.
 const FLOAT: u32 = 5126;
 const UNSIGNED_INT: u32 = 5125;
 const VERTEX_BUFFER: u32 = 34962;
 const INDEX_BUFFER: u32 = 34963;
-/// The binary chunk is written in pieces of this many numbers.
-const WORDS_PER_WRITE: usize = 1 << 14;
 const LINES: u32 = 1;
 const TRIANGLES: u32 = 4;
-
-/// Triangles of one colour, or wires, which have no normals.
-#[derive(Default)]
-struct Batch {
-    points: Vec<Vec3>,
-    normals: Vec<Vec3>,
-    indices: Vec<u32>,
-}
-
-impl Batch {
-    fn write(&self, out: &mut impl Write) -> io::Result<()> {
-        write_words(self.indices.iter().copied(), out)?;
-        let vectors = self.points.iter().chain(&self.normals);
-        write_words(vectors.flat_map(Vec3::to_array).map(f32::to_bits), out)
-    }
-
-    /// All batches are held at once, and growing has left each up to twice its size.
-    fn shrunk(mut self) -> Self {
-        self.points.shrink_to_fit();
-        self.normals.shrink_to_fit();
-        self.indices.shrink_to_fit();
-        self
-    }
-}
-
-fn write_words(mut words: impl Iterator<Item = u32>, out: &mut impl Write) -> io::Result<()> {
-    let mut piece = Vec::new();
-    loop {
-        piece.clear();
-        piece.extend(words.by_ref().take(WORDS_PER_WRITE).map(u32::to_le_bytes));
-        if piece.is_empty() {
-            return Ok(());
-        }
-        out.write_all(piece.as_flattened())?;
-    }
-}
-
-fn batches(body: &Body, quality: Quality) -> Vec<(Option<Colour>, Batch)> {
-    let mesh = BodyMesh::new(body, quality);
-    let mut by_colour: BTreeMap<_, Batch> = BTreeMap::new();
-    for (&id, face) in &mesh.faces {
-        let batch = by_colour.entry(body[id].colour).or_default();
-        batch.indices.extend(
-            face.triangles
-                .as_flattened()
-                .iter()
-                .map(|i| i + batch.points.len() as u32),
-        );
-        batch
-            .points
-            .extend(face.points.iter().map(|point| point.as_vec3()));
-        batch.normals.extend(
-            face.uvs
-                .iter()
-                .map(|&uv| body[id].normal(uv).as_vec3().normalize_or(Vec3::Z)),
-        );
-    }
-    let mut wires = Batch::default();
-    for wire in &mesh.wires {
-        let first = wires.points.len() as u32;
-        wires
-            .indices
-            .extend((1..wire.points.len() as u32).flat_map(|i| [first + i - 1, first + i]));
-        wires
-            .points
-            .extend(wire.points.iter().map(|point| point.as_vec3()));
-    }
-    by_colour
-        .into_iter()
-        .chain([(None, wires)])
-        .filter(|(_, batch)| !batch.indices.is_empty())
-        .map(|(colour, batch)| (colour, batch.shrunk()))
-        .collect()
-}
 
 #[derive(Default, Serialize)]
 struct Node<'a> {
@@ -157,12 +88,13 @@ impl Gltf {
     }
 
     fn vectors(&mut self, vectors: &[Vec3]) -> usize {
-        let (low, high) = vectors
-            .iter()
-            .fold((Vec3::MAX, Vec3::MIN), |(low, high), &v| {
-                (low.min(v), high.max(v))
-            });
-        let accessor = json!({"componentType": FLOAT, "type": "VEC3", "count": vectors.len(), "min": low, "max": high});
+        let accessor = json!({
+            "componentType": FLOAT,
+            "type": "VEC3",
+            "count": vectors.len(),
+            "min": vectors.iter().copied().fold(Vec3::MAX, Vec3::min),
+            "max": vectors.iter().copied().fold(Vec3::MIN, Vec3::max),
+        });
         self.accessor(size_of_val(vectors), VERTEX_BUFFER, accessor)
     }
 
@@ -171,7 +103,11 @@ impl Gltf {
         let indices =
             json!({"componentType": UNSIGNED_INT, "type": "SCALAR", "count": batch.indices.len()});
         let indices = self.accessor(size_of_val(&batch.indices[..]), INDEX_BUFFER, indices);
-        let mut primitive = json!({"attributes": {"POSITION": self.vectors(&batch.points)}, "indices": indices, "mode": LINES});
+        let mut primitive = json!({
+            "attributes": {"POSITION": self.vectors(&batch.points)},
+            "indices": indices,
+            "mode": LINES,
+        });
         if !batch.normals.is_empty() {
             primitive["attributes"]["NORMAL"] = self.vectors(&batch.normals).into();
             primitive["mode"] = TRIANGLES.into();
@@ -184,15 +120,13 @@ impl Gltf {
             return known;
         }
         let [r, g, b, opacity] = colour.map(|channel| f64::from(channel) / 255.0);
-        let [r, g, b] = [r, g, b].map(|c| {
-            if c <= 0.04045 {
-                c / 12.92
-            } else {
-                ((c + 0.055) / 1.055).powf(2.4)
-            }
-        });
+        let [r, g, b] = [r, g, b].map(linear_from_srgb);
         let material = json!({
-            "pbrMetallicRoughness": {"baseColorFactor": [r, g, b, opacity], "metallicFactor": 0.1, "roughnessFactor": 0.6},
+            "pbrMetallicRoughness": {
+                "baseColorFactor": [r, g, b, opacity],
+                "metallicFactor": METALLIC,
+                "roughnessFactor": ROUGHNESS,
+            },
             "alphaMode": if opacity < 1.0 { "BLEND" } else { "OPAQUE" },
             "doubleSided": true,
         });
@@ -204,56 +138,58 @@ impl Gltf {
         if let Some(&known) = self.meshes.get(&(part, colour)) {
             return known;
         }
-        let painted = self.primitives[part]
-            .clone()
-            .into_iter()
-            .map(|(own, mut primitive)| {
-                primitive["material"] = self.material(own.unwrap_or(colour)).into();
-                primitive
-            });
-        let mesh = json!({"name": name, "primitives": painted.collect::<Vec<_>>()});
+        let mut primitives = Vec::new();
+        for (own_colour, mut primitive) in self.primitives[part].clone() {
+            primitive["material"] = self.material(own_colour.unwrap_or(colour)).into();
+            primitives.push(primitive);
+        }
+        let mesh = json!({"name": name, "primitives": primitives});
         let index = self.push("meshes", mesh);
         *self.meshes.entry((part, colour)).or_insert(index)
     }
 
-    /// `colours` are that of the outermost coloured instance, and that of the innermost coloured assembly.
-    fn node(
-        &mut self,
-        scene: &Scene,
-        product: usize,
-        mut node: Node,
-        colours: [Option<Colour>; 2],
-    ) -> usize {
+    /// Adds a product's node after those of all that it places.
+    fn node(&mut self, scene: &Scene, product: usize, mut node: Node, above: Inherited) -> usize {
         let product = &scene.tree.products[product];
-        let fallback = product.colour.or(colours[1]);
+        let product_colour = product.colour.or(above.assembly_colour);
         match &product.content {
             &Content::Part(part) if self.primitives[part].is_empty() => {}
             &Content::Part(part) => {
-                node.mesh = self
-                    .mesh(
-                        part,
-                        &product.name,
-                        colours[0].or(fallback).unwrap_or(PLAIN),
-                    )
-                    .into()
+                let colour = above.instance_colour.or(product_colour).unwrap_or(PLAIN);
+                node.mesh = Some(self.mesh(part, &product.name, colour));
             }
             Content::Assembly(instances) => {
-                let children =
-                    instances
-                        .iter()
-                        .zip(scene.tree.labels(instances))
-                        .map(|(instance, label)| {
-                            self.node(
-                                scene,
-                                instance.product,
-                                placed(&label, instance.placement),
-                                [colours[0].or(instance.colour), fallback],
-                            )
-                        });
-                node.children = children.collect();
+                for (instance, label) in instances.iter().zip(scene.tree.labels(instances)) {
+                    let inherited = Inherited {
+                        instance_colour: above.instance_colour.or(instance.colour),
+                        assembly_colour: product_colour,
+                    };
+                    let child = placed(&label, instance.placement);
+                    node.children
+                        .push(self.node(scene, instance.product, child, inherited));
+                }
             }
         }
         self.push("nodes", node)
+    }
+}
+
+/// The colours that reach a node from above.
+#[derive(Clone, Copy, Default)]
+struct Inherited {
+    /// That of the outermost coloured instance.
+    instance_colour: Option<Colour>,
+    /// That of the innermost coloured assembly.
+    assembly_colour: Option<Colour>,
+}
+
+/// The transfer function of sRGB, which is a straight line near black and a power above it.
+fn linear_from_srgb(channel: f64) -> f64 {
+    const STRAIGHT_UP_TO: f64 = 0.04045;
+    if channel <= STRAIGHT_UP_TO {
+        channel / 12.92
+    } else {
+        ((channel + 0.055) / 1.055).powf(2.4)
     }
 }
 
@@ -284,10 +220,10 @@ pub fn write_glb(scene: &Scene, out: &mut impl Write) -> io::Result<()> {
     let upright = Node {
         name: &name,
         rotation: DQuat::from_rotation_x(-FRAC_PI_2),
-        scale: Some(DVec3::splat(0.001)),
+        scale: Some(DVec3::splat(METRES_PER_MILLIMETRE)),
         ..Node::default()
     };
-    let root = gltf.node(scene, scene.tree.root(), upright, [None; 2]);
+    let root = gltf.node(scene, scene.tree.root(), upright, Inherited::default());
     gltf.push("scenes", json!({"nodes": [root]}));
     if gltf.buffer_length > 0 {
         gltf.push("buffers", json!({"byteLength": gltf.buffer_length}));

@@ -4,11 +4,13 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+use brepress_base::error::Error;
 use brepress_kernel::Format;
 use brepress_model::store::MRA_MAGIC;
 use memchr::memmem::find;
 
-use brepress_base::error::Error;
+use crate::exchange::error::InputError;
+use crate::exchange::unpack::without_mark;
 
 const PROBE_BYTES: u64 = 8192;
 
@@ -28,19 +30,26 @@ pub fn sniff(path: &Path) -> Result<Sniffed, Error> {
     sniff_bytes(&start).map_err(|cause| Error::read(path, cause))
 }
 
-pub fn sniff_bytes(bytes: &[u8]) -> Result<Sniffed, &'static str> {
-    let start = &super::without_mark(bytes[..bytes.len().min(PROBE_BYTES as usize)].to_vec())[..];
-    let holds = |text: &[u8]| find(start, text).is_some();
-    // An IGES line has its section's letter in column 73, and then its number.
-    let is_iges = matches!(start.get(72..80), Some([b'S' | b'G', number @ .., b'1']) if number.iter().all(|c| b" 0".contains(c)));
+pub fn sniff_bytes(bytes: &[u8]) -> Result<Sniffed, InputError> {
+    let probe = &bytes[..bytes.len().min(PROBE_BYTES as usize)];
+    let start = &without_mark(probe.to_vec())[..];
     Ok(match start {
-        [] => return Err("the file is empty"),
+        [] => return Err(InputError::Empty),
+        // Only half of the magic, so that a file whose line ends were changed is still known.
         _ if start.starts_with(&MRA_MAGIC[..4]) => Sniffed::Mra,
         [0x1f, 0x8b, ..] => Sniffed::Gzip,
         [b'P', b'K', ..] => Sniffed::Zip,
-        _ if holds(b"ISO-10303-21") => Sniffed::Cad(Format::Step),
-        _ if holds(b"CASCADE Topology") => Sniffed::Cad(Format::Brep),
-        _ if is_iges => Sniffed::Cad(Format::Iges),
-        _ => return Err("it is not a STEP, IGES, BREP or .mra file"),
+        _ if find(start, b"ISO-10303-21").is_some() => Sniffed::Cad(Format::Step),
+        _ if find(start, b"CASCADE Topology").is_some() => Sniffed::Cad(Format::Brep),
+        _ if is_first_iges_line(start) => Sniffed::Cad(Format::Iges),
+        _ => return Err(InputError::UnknownFormat),
     })
+}
+
+/// An IGES line has its section's letter in column 73, and then its number.
+fn is_first_iges_line(line: &[u8]) -> bool {
+    let Some([b'S' | b'G', padding @ .., b'1']) = line.get(72..80) else {
+        return false;
+    };
+    padding.iter().all(|byte| b" 0".contains(byte))
 }

@@ -14,7 +14,7 @@ use brepress_step::part21::{Entity, File, Value};
 use crate::exchange::error::InputError;
 use crate::exchange::files::Contents;
 use crate::exchange::references::Source;
-use crate::exchange::step_scan::check_structure;
+use crate::exchange::screening::check_structure;
 
 // The entities in which the kernel looks for a file's name, by their long and their short names.
 const DOCUMENTS: [&str; 6] = [
@@ -53,7 +53,7 @@ pub fn stage(
     };
     let mut count = 0;
     let name = source.visit_files(main, &mut |file, copies| {
-        check_structure(file.text()).map_err(InputError::Kernel)?;
+        check_structure(&file)?;
         count += 1;
         let name = format!("{count}.step");
         let text = edited(file.text(), edits(&file, copies));

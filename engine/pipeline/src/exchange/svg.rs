@@ -8,6 +8,8 @@ use glam::DVec2;
 const SIZE: f64 = 1200.0;
 const MARGIN: f64 = 24.0;
 const LEGEND_STEP: f64 = 200.0;
+const LEGEND_DROP: f64 = 2.5 * MARGIN;
+const SPOT_WIDTH: f64 = 9.0;
 
 pub struct Svg {
     /// The figure's top left corner.
@@ -81,24 +83,29 @@ impl Svg {
     }
 
     pub fn spots(&mut self, points: impl Iterator<Item = DVec2>, colour: &str, label: &str) {
-        self.lines(points.map(|point| vec![point; 2]), colour, 9.0, label);
+        self.lines(
+            points.map(|point| vec![point; 2]),
+            colour,
+            SPOT_WIDTH,
+            label,
+        );
     }
 
     pub fn finish(mut self) -> String {
-        let (width, baseline) = (SIZE + 2.0 * MARGIN, self.height + 2.5 * MARGIN);
+        let baseline = self.height + LEGEND_DROP;
         for (place, (colour, label)) in self.legend.iter().enumerate() {
-            let (x, label) = (
-                MARGIN + place as f64 * LEGEND_STEP,
-                html_escape::encode_text(label),
-            );
+            let x = MARGIN + place as f64 * LEGEND_STEP;
+            let label = html_escape::encode_text(label);
             self.body +=
                 &format!("<text x=\"{x}\" y=\"{baseline:.0}\" fill=\"{colour}\">{label}</text>\n");
         }
+        let width = SIZE + 2.0 * MARGIN;
+        let height = baseline + MARGIN;
         format!(
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {width} {:.0}\" fill=\"none\" stroke-linecap=\"round\" \
-             stroke-linejoin=\"round\" font-family=\"sans-serif\" font-size=\"16\">\n\
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {width} {height:.0}\" \
+             fill=\"none\" stroke-linecap=\"round\" stroke-linejoin=\"round\" \
+             font-family=\"sans-serif\" font-size=\"16\">\n\
              <rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n{}</svg>\n",
-            baseline + MARGIN,
             self.body
         )
     }

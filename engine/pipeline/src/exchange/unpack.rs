@@ -100,7 +100,7 @@ pub fn without_mark(mut bytes: Vec<u8>) -> Vec<u8> {
 }
 
 /// The kernel reads some cut files without complaint, and returns what it got.
-pub(super) fn check_complete(bytes: &[u8], format: Format) -> Result<(), &'static str> {
+pub(super) fn check_complete(bytes: &[u8], format: Format) -> Result<(), InputError> {
     let is_complete = match format {
         Format::Step => memmem::rfind(bytes, b"END-ISO-10303-21").is_some(),
         Format::Iges => {
@@ -113,6 +113,6 @@ pub(super) fn check_complete(bytes: &[u8], format: Format) -> Result<(), &'stati
     if is_complete {
         Ok(())
     } else {
-        Err("it is cut short")
+        Err(InputError::CutShort)
     }
 }

@@ -141,7 +141,7 @@ impl<'a> Reader<'a> {
         let items = items?;
         self.solids += items.solids;
         self.healed_solids += items.healed_solids;
-        if is_ap242(file) {
+        if schema_of(file) == Schema::Ap242 {
             self.schema = Schema::Ap242;
         }
 
@@ -186,11 +186,17 @@ impl<'a> Reader<'a> {
     }
 }
 
-fn is_ap242(file: &File) -> bool {
+/// AP203 counts as AP214, in which it is written.
+pub fn schema_of(file: &File) -> Schema {
     let header = file.header("FILE_SCHEMA");
     let names = header.and_then(|attributes| attributes.get(0).list().ok());
-    names.into_iter().flatten().any(|name| {
+    let is_ap242 = names.into_iter().flatten().any(|name| {
         let name = name.name().to_ascii_uppercase();
         name.contains("AP242") || name.contains("MANAGED_MODEL_BASED_3D")
-    })
+    });
+    if is_ap242 {
+        Schema::Ap242
+    } else {
+        Schema::Ap214
+    }
 }
