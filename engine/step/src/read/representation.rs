@@ -50,8 +50,8 @@ pub(super) struct Representation<'a> {
     item_ids: Vec<Id>,
 }
 
-/// The shape representations of a file. Draughting models and construction geometry are
-/// representations of other types, so nothing here leads to them.
+/// The shape representations of a file. Draughting models and construction geometry are not
+/// among them.
 pub(super) struct Representations<'a> {
     by_id: FxHashMap<Id, Representation<'a>>,
     /// In the order of the text.
@@ -61,6 +61,8 @@ pub(super) struct Representations<'a> {
 impl<'a> Representations<'a> {
     pub fn read(file: &'a File) -> Self {
         let mut entities = file.entities_where(is_shape_representation);
+        // A saved view may be a shape representation too, and maps the part as if it placed it.
+        entities.retain(|entity| !entity.is("DRAUGHTING_MODEL"));
         sort_as_written(&mut entities);
         let context_ids: Vec<_> = entities.par_iter().copied().map(context_id).collect();
         let mut contexts = BTreeMap::new();

@@ -232,3 +232,17 @@ fn notes_among_the_items_and_a_misnamed_radian_are_no_cause_for_warnings() {
     ));
     assert_eq!(step.read().warnings, [""; 0]);
 }
+
+#[test]
+fn a_saved_view_that_maps_the_part_is_no_instance() {
+    let mut step = Step::default();
+    let part = step.part("part");
+    let origin = step.at(0.0);
+    let mapped = step.mapped_item(&part.representation, &origin, &origin);
+    let context = step.context(MILLIMETRE);
+    step.add(format!(
+        "(DRAUGHTING_MODEL()REPRESENTATION('view',({mapped}),{context})\
+         SHAPE_REPRESENTATION()TESSELLATED_SHAPE_REPRESENTATION())"
+    ));
+    assert_parts(&step.read(), &[("part", [0.0; 3], [1.0; 3])]);
+}
