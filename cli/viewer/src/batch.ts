@@ -34,10 +34,7 @@ export class Batch extends Group {
 
   constructor(pieces: Pieces, capacity: number, materials: Material[]) {
     super();
-    this.instances = new InstancedInterleavedBuffer(
-      new Float32Array(capacity * STRIDE),
-      STRIDE,
-    );
+    this.instances = new InstancedInterleavedBuffer(new Float32Array(capacity * STRIDE), STRIDE);
     const all = [...pieces.values()];
     const [faces, edges] = [false, true].map((isEdge) =>
       this.join(all.filter((piece) => piece.isEdge === isEdge)),
@@ -45,9 +42,7 @@ export class Batch extends Group {
     const lines = new LineSegments(edges, EDGES);
     // A part of wires alone would vanish with the edges.
     if (faces.index?.count) lines.layers.set(EDGE_LAYER);
-    this.size = faces.index?.count
-      ? this.bounds.min.distanceTo(this.bounds.max)
-      : VAST;
+    this.size = faces.index?.count ? this.bounds.min.distanceTo(this.bounds.max) : VAST;
     this.add(lines, ...materials.map((material) => new Mesh(faces, material)));
     for (const child of this.children) child.frustumCulled = false;
     this.geometries = [faces, edges];
@@ -58,9 +53,7 @@ export class Batch extends Group {
       pieces.reduce((total, piece) => total + size(piece), 0);
     const pointCount = sum((piece) => piece.points.length / 3);
     const indices = new Uint32Array(
-      sum((piece) =>
-        piece.isEdge ? (2 * piece.points.length) / 3 - 2 : piece.indices.length,
-      ),
+      sum((piece) => (piece.isEdge ? (2 * piece.points.length) / 3 - 2 : piece.indices.length)),
     );
     const [points, normals, colours] = [
       new Float32Array(3 * pointCount),
@@ -82,24 +75,13 @@ export class Batch extends Group {
     }
     this.bounds.union(new Box3().setFromArray(points));
 
-    const geometry = new InstancedBufferGeometry().setIndex(
-      new BufferAttribute(indices, 1),
-    );
+    const geometry = new InstancedBufferGeometry().setIndex(new BufferAttribute(indices, 1));
     geometry.setAttribute("position", new BufferAttribute(points, 3));
-    geometry.setAttribute(
-      "normal",
-      new BufferAttribute(new Int8Array(normals.buffer), 4, true),
-    );
-    geometry.setAttribute(
-      "own",
-      new BufferAttribute(new Uint8Array(colours.buffer), 4, true),
-    );
+    geometry.setAttribute("normal", new BufferAttribute(new Int8Array(normals.buffer), 4, true));
+    geometry.setAttribute("own", new BufferAttribute(new Uint8Array(colours.buffer), 4, true));
     let offset = 0;
     for (const [name, size] of Object.entries(PER_INSTANCE)) {
-      geometry.setAttribute(
-        name,
-        new InterleavedBufferAttribute(this.instances, size, offset),
-      );
+      geometry.setAttribute(name, new InterleavedBufferAttribute(this.instances, size, offset));
       offset += size;
     }
     // Nothing is culled or sorted by it, so it need not be worked out.
@@ -110,36 +92,14 @@ export class Batch extends Group {
   place(leaves: Leaf[], isSelected: (leaf: Leaf) => boolean): void {
     leaves.forEach((leaf, index) => {
       const [m, [r, g, b]] = [leaf.world.elements, leaf.colour];
-      const rows = [
-        m[0],
-        m[4],
-        m[8],
-        m[12],
-        m[1],
-        m[5],
-        m[9],
-        m[13],
-        m[2],
-        m[6],
-        m[10],
-        m[14],
-      ];
+      const rows = [m[0], m[4], m[8], m[12], m[1], m[5], m[9], m[13], m[2], m[6], m[10], m[14]];
       this.instances.set(
-        [
-          ...rows,
-          r / 255,
-          g / 255,
-          b / 255,
-          Number(isSelected(leaf)),
-          leaf.id,
-          this.size,
-        ],
+        [...rows, r / 255, g / 255, b / 255, Number(isSelected(leaf)), leaf.id, this.size],
         index * STRIDE,
       );
     });
     this.instances.needsUpdate = true;
-    for (const geometry of this.geometries)
-      geometry.instanceCount = leaves.length;
+    for (const geometry of this.geometries) geometry.instanceCount = leaves.length;
   }
 
   free(): void {

@@ -29,11 +29,7 @@ export class MeshCache {
     return {
       part,
       removed,
-      held: finer.length
-        ? Math.max(...finer)
-        : held.length
-          ? Math.min(...held)
-          : null,
+      held: finer.length ? Math.max(...finer) : held.length ? Math.min(...held) : null,
     };
   }
 
@@ -52,11 +48,8 @@ export class MeshCache {
       if (held.size <= KEPT_PER_PART) return;
       const keys = [...held.keys()];
       const ends = [Math.min(...keys), Math.max(...keys)];
-      const spare = keys.filter(
-        (key) => !ends.includes(key) && !isShown(part, key),
-      );
-      for (const key of spare.slice(0, held.size - KEPT_PER_PART))
-        held.delete(key);
+      const spare = keys.filter((key) => !ends.includes(key) && !isShown(part, key));
+      for (const key of spare.slice(0, held.size - KEPT_PER_PART)) held.delete(key);
     });
   }
 }

@@ -11,21 +11,12 @@ export class Client {
       headers: { "content-type": "application/json" },
       body: JSON.stringify(question),
     };
-    const response = await fetch(
-      `viewer/${name}`,
-      question === undefined ? {} : post,
-    ).catch(() => {
+    const response = await fetch(`viewer/${name}`, question === undefined ? {} : post).catch(() => {
       throw new Error("the server cannot be reached");
     });
     if (!response.ok) {
-      const isOurs = response.headers
-        .get("content-type")
-        ?.startsWith("text/plain");
-      throw new Error(
-        isOurs
-          ? (await response.text()).trim()
-          : `the server answers ${response.status}`,
-      );
+      const isOurs = response.headers.get("content-type")?.startsWith("text/plain");
+      throw new Error(isOurs ? (await response.text()).trim() : `the server answers ${response.status}`);
     }
     return response;
   }
@@ -33,9 +24,7 @@ export class Client {
   async bytes(name: string, question?: unknown): Promise<ArrayBuffer> {
     const response = await this.ask(name, question);
     const bytes = await response.arrayBuffer();
-    this.received += Number(
-      response.headers.get("content-length") ?? bytes.byteLength,
-    );
+    this.received += Number(response.headers.get("content-length") ?? bytes.byteLength);
     return bytes;
   }
 

@@ -27,8 +27,7 @@ const NONE = 2 ** 32 - 1;
 export function readFrames(buffer: ArrayBuffer): Frame[] {
   const words = new Uint32Array(buffer);
   let at = 0;
-  const take = (count: number): Uint32Array =>
-    words.subarray(at, (at += count));
+  const take = (count: number): Uint32Array => words.subarray(at, (at += count));
   const frames: Frame[] = [];
   while (at < words.length) {
     const [part, removed, held, goneCount] = take(4);
@@ -37,11 +36,7 @@ export function readFrames(buffer: ArrayBuffer): Frame[] {
     for (let left = words[at++]; left > 0; left--) {
       const [key, colour, pointCount, indexCount] = take(4);
       const isEdge = key % 2 === 1;
-      const points = new Float32Array(
-        buffer,
-        take(3 * pointCount).byteOffset,
-        3 * pointCount,
-      );
+      const points = new Float32Array(buffer, take(3 * pointCount).byteOffset, 3 * pointCount);
       come.set(key, {
         isEdge,
         colour,
@@ -50,13 +45,7 @@ export function readFrames(buffer: ArrayBuffer): Frame[] {
         indices: take(indexCount),
       });
     }
-    frames.push({
-      part,
-      removed,
-      held: held === NONE ? null : held,
-      gone,
-      come,
-    });
+    frames.push({ part, removed, held: held === NONE ? null : held, gone, come });
   }
   return frames;
 }

@@ -1,15 +1,7 @@
 // The panel for the selection: its detail, and for a part its features by area.
 
 import type { LevelTable } from "./levels";
-import {
-  type Assembly,
-  type Feature,
-  type Leaf,
-  type Mode,
-  type Node,
-  isLeaf,
-  lineage,
-} from "./model";
+import { type Assembly, type Feature, type Leaf, type Mode, type Node, isLeaf, lineage } from "./model";
 import { byId, count, element, measure, setPressed, swatch } from "./page";
 
 export const MODES: Mode[] = ["coarse", "usual", "full"];
@@ -42,8 +34,7 @@ export class Inspector {
     byId("selection").hidden = node === null;
     if (node !== this.listed) this.list(node);
     if (!node) return;
-    for (const mode of MODES)
-      setPressed(byId(`mode-${mode}`), node.mode === mode);
+    for (const mode of MODES) setPressed(byId(`mode-${mode}`), node.mode === mode);
     byId("hide").textContent = node.hidden ? "Show" : "Hide";
     if (isLeaf(node)) {
       for (const [index, button] of this.buttons) {
@@ -67,18 +58,14 @@ export class Inspector {
       .map((each) => each.label)
       .join(" / ");
     if (!isLeaf(node)) return;
-    const features = [
-      ...this.levelTable.levels.features[node.part].entries(),
-    ].sort(([, a], [, b]) => b.area - a.area);
-    byId("features-title").textContent =
-      features.length > 0 ? "Features by area" : "No features to remove";
+    const features = [...this.levelTable.levels.features[node.part].entries()].sort(
+      ([, a], [, b]) => b.area - a.area,
+    );
+    byId("features-title").textContent = features.length > 0 ? "Features by area" : "No features to remove";
     for (const [index, feature] of features) {
       const button = this.row(feature);
       if (index < this.assembly.tree.parts[node.part].finest) {
-        Object.assign(button, {
-          disabled: true,
-          title: "This file lacks its faces",
-        });
+        Object.assign(button, { disabled: true, title: "This file lacks its faces" });
       }
       button.onclick = () => {
         this.marked = this.marked === index ? null : index;
@@ -97,11 +84,7 @@ export class Inspector {
       "",
       swatch(HUES[kind] ?? "#a0a0a0"),
       element("span", "kind", name),
-      element(
-        "span",
-        "size",
-        `${SIZE_PREFIXES[kind] ?? ""}${measure(size)} mm`,
-      ),
+      element("span", "size", `${SIZE_PREFIXES[kind] ?? ""}${measure(size)} mm`),
       element("span", "area", `${measure(area)} mm²`),
     );
   }

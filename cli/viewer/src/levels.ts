@@ -21,25 +21,15 @@ export class LevelTable {
   ) {
     const { parts } = assembly.tree;
     const passed = parts.map(() => 0);
-    const held = levels.order.map(
-      (part) => passed[part]++ >= parts[part].finest,
-    );
+    const held = levels.order.map((part) => passed[part]++ >= parts[part].finest);
     passed.fill(0);
-    this.steps = levels.order.map((part) => ({
-      part,
-      feature: levels.features[part][passed[part]++],
-    }));
+    this.steps = levels.order.map((part) => ({ part, feature: levels.features[part][passed[part]++] }));
     this.coarsest = levels.order.length;
     this.finest = held.includes(true) ? held.indexOf(true) : this.coarsest;
     this.extents = parts.map((part, index) => {
       const features = levels.features[index] ?? [];
-      const whole = (key: keyof Counts): number =>
-        features.reduce((sum, each) => sum + each[key], part[key]);
-      let extent = {
-        faces: whole("faces"),
-        facets: whole("facets"),
-        deviation: part.withheld,
-      };
+      const whole = (key: keyof Counts): number => features.reduce((sum, each) => sum + each[key], part[key]);
+      let extent = { faces: whole("faces"), facets: whole("facets"), deviation: part.withheld };
       const less = (feature: Feature): Extent =>
         (extent = {
           faces: extent.faces - feature.faces,
@@ -63,8 +53,7 @@ export class LevelTable {
     let [level, left] = [from, facets];
     for (; level > this.finest; level--) {
       const { part, feature } = this.steps[level - 1];
-      left -=
-        feature.facets * (over === "instances" ? this.assembly.uses[part] : 1);
+      left -= feature.facets * (over === "instances" ? this.assembly.uses[part] : 1);
       if (left < 0) break;
     }
     return level;

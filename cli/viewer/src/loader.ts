@@ -36,9 +36,7 @@ export class ProgressiveLoader {
 
   /** Ends when all is drawn as chosen. Choices made meanwhile are taken up by the next round. */
   run(): Promise<void> {
-    return (this.running ??= this.rounds().finally(
-      () => (this.running = null),
-    ));
+    return (this.running ??= this.rounds().finally(() => (this.running = null)));
   }
 
   private async rounds(): Promise<void> {
@@ -46,15 +44,9 @@ export class ProgressiveLoader {
       const wants = this.showWhatIsHeld();
       this.onRound();
       if (wants.length > 0) {
-        this.cache.add(
-          await this.client.bytes("meshes", wants.slice(0, MOST_WANTS)),
-        );
+        this.cache.add(await this.client.bytes("meshes", wants.slice(0, MOST_WANTS)));
       } else if (this.reached > this.level) {
-        const next = this.levelTable.within(
-          this.reached,
-          this.roundFacets,
-          "parts",
-        );
+        const next = this.levelTable.within(this.reached, this.roundFacets, "parts");
         this.reached = Math.max(this.level, Math.min(next, this.reached - 1));
         this.roundFacets = Math.min(2 * this.roundFacets, ROUND_FACETS[1]);
       } else {
@@ -67,29 +59,18 @@ export class ProgressiveLoader {
   private showWhatIsHeld(): Want[] {
     const { leaves, tree } = this.assembly;
     const usual = this.levelTable.at(this.present);
-    const [urgent, others, shown] = [
-      new Map<string, Want>(),
-      new Map<string, Want>(),
-      new Set<string>(),
-    ];
+    const [urgent, others, shown] = [new Map<string, Want>(), new Map<string, Want>(), new Set<string>()];
     const lacking: [Leaf, number, boolean][] = [];
     for (const leaf of leaves) {
       const [mode, part] = [modeOf(leaf), tree.parts[leaf.part]];
-      const removed = {
-        full: part.finest,
-        coarse: part.coarsest,
-        usual: usual[leaf.part],
-      }[mode];
+      const removed = { full: part.finest, coarse: part.coarsest, usual: usual[leaf.part] }[mode];
       if (this.cache.get(leaf.part, removed)) leaf.shown = removed;
       else lacking.push([leaf, removed, mode !== "usual"]);
       shown.add(`${leaf.part} ${leaf.shown}`);
     }
     this.cache.trim((part, removed) => shown.has(`${part} ${removed}`));
     for (const [{ part }, removed, isException] of lacking) {
-      const [wants, key] = [
-        isException ? urgent : others,
-        `${part} ${removed}`,
-      ];
+      const [wants, key] = [isException ? urgent : others, `${part} ${removed}`];
       if (!wants.has(key)) wants.set(key, this.cache.want(part, removed));
     }
     return [...(urgent.size > 0 ? urgent : others).values()];

@@ -10,17 +10,11 @@ import { Viewer } from "./viewer";
 
 async function start(): Promise<Viewer> {
   const client = new Client();
-  const coming = Promise.all([
-    client.json<Tree>("tree"),
-    client.bytes("coarsest"),
-  ]);
+  const coming = Promise.all([client.json<Tree>("tree"), client.bytes("coarsest")]);
   const stage = new Stage(byId("canvas"));
   const [tree, coarsest] = await coming;
   const levels = client.json<Levels>("levels");
-  const [assembly, cache] = [
-    new Assembly(tree),
-    new MeshCache(tree.parts.length),
-  ];
+  const [assembly, cache] = [new Assembly(tree), new MeshCache(tree.parts.length)];
   cache.add(coarsest);
   for (const leaf of assembly.leaves) {
     const removed = tree.parts[leaf.part].coarsest;
@@ -31,13 +25,7 @@ async function start(): Promise<Viewer> {
   byId("title").textContent = assembly.root.label;
   byId<HTMLAnchorElement>("mra").download = `${assembly.root.label}.mra`;
   document.title = `${assembly.root.label} · brepress`;
-  return new Viewer(
-    assembly,
-    new LevelTable(assembly, await levels),
-    cache,
-    stage,
-    client,
-  );
+  return new Viewer(assembly, new LevelTable(assembly, await levels), cache, stage, client);
 }
 
 start().catch((problem: unknown) => {

@@ -1,11 +1,6 @@
 // Shaders for instanced parts. Lights move with the camera, as in a CAD system. Colours stay sRGB.
 
-import {
-  DoubleSide,
-  GreaterDepth,
-  ShaderMaterial,
-  type ShaderMaterialParameters,
-} from "three";
+import { DoubleSide, GreaterDepth, ShaderMaterial, type ShaderMaterialParameters } from "three";
 
 const VERTEX = `
   attribute vec4 rowX, rowY, rowZ, paint, own;
@@ -37,17 +32,9 @@ const SHADE = `
     return mix(vec3(0.16), vec3(0.96), colour) * light + 0.1 * gloss;
   }`;
 
-function material(
-  colour: string,
-  options: ShaderMaterialParameters,
-): ShaderMaterial {
+function material(colour: string, options: ShaderMaterialParameters): ShaderMaterial {
   const fragmentShader = `${SHADE} void main() { gl_FragColor = ${colour}; }`;
-  return new ShaderMaterial({
-    vertexShader: VERTEX,
-    fragmentShader,
-    side: DoubleSide,
-    ...options,
-  });
+  return new ShaderMaterial({ vertexShader: VERTEX, fragmentShader, side: DoubleSide, ...options });
 }
 
 /** Pushes faces back, so that their edges and any marked faces win. */
@@ -56,11 +43,7 @@ const behind = (by: number): ShaderMaterialParameters => ({
   polygonOffsetFactor: by,
   polygonOffsetUnits: by,
 });
-const SEE_THROUGH = {
-  transparent: true,
-  depthWrite: false,
-  forceSinglePass: true,
-};
+const SEE_THROUGH = { transparent: true, depthWrite: false, forceSinglePass: true };
 
 export const FACES = material(
   "vec4(shade(mix(vColour, vec3(0.35, 0.6, 1.0), 0.55 * vSelected)), 1.0)",

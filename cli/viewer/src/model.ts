@@ -99,11 +99,7 @@ export class Assembly {
   }
 
   /** The outermost instance's colour wins over a part's, and a part's over its assembly's. */
-  private expand(
-    instance: Instance,
-    parent: Node | null,
-    painted: Colour | null,
-  ): Node {
+  private expand(instance: Instance, parent: Node | null, painted: Colour | null): Node {
     const product = this.tree.products[instance.product];
     const p = instance.placement;
     const world = new Matrix4().set(
@@ -140,8 +136,7 @@ export class Assembly {
       hidden: false,
     };
     this.nodes.push(node);
-    for (const child of product.instances)
-      node.children.push(this.expand(child, node, paint));
+    for (const child of product.instances) node.children.push(this.expand(child, node, paint));
     node.end = this.nodes.length;
     return node;
   }

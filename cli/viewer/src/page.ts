@@ -4,11 +4,7 @@ export function byId<T extends HTMLElement = HTMLElement>(id: string): T {
   return document.getElementById(id) as T;
 }
 
-export function element(
-  tag: string,
-  className: string,
-  ...children: (HTMLElement | string)[]
-): HTMLElement {
+export function element(tag: string, className: string, ...children: (HTMLElement | string)[]): HTMLElement {
   const made = Object.assign(document.createElement(tag), { className });
   made.append(...children);
   return made;
@@ -36,17 +32,12 @@ export const bytes = (value: number): string =>
 
 export function setState(state: "sharpening" | "ready" | "stopped"): void {
   document.body.dataset.state = state;
-  byId("status").textContent = {
-    sharpening: "Sharpening",
-    ready: "Ready",
-    stopped: "Stopped",
-  }[state];
+  byId("status").textContent = { sharpening: "Sharpening", ready: "Ready", stopped: "Stopped" }[state];
 }
 
 export function showProblem(problem: unknown, retry: () => void): void {
   const text = problem instanceof Error ? problem.message : String(problem);
-  byId("problem-text").textContent =
-    `${text.charAt(0).toUpperCase()}${text.slice(1)}.`;
+  byId("problem-text").textContent = `${text.charAt(0).toUpperCase()}${text.slice(1)}.`;
   byId("problem").hidden = false;
   byId("retry").onclick = () => {
     byId("problem").hidden = true;

@@ -41,11 +41,7 @@ export class Stage {
 
   constructor(private readonly canvas: HTMLCanvasElement) {
     try {
-      this.renderer = new WebGLRenderer({
-        canvas,
-        antialias: true,
-        alpha: true,
-      });
+      this.renderer = new WebGLRenderer({ canvas, antialias: true, alpha: true });
     } catch {
       throw new Error("this browser has no WebGL 2, which the viewer needs");
     }
@@ -59,9 +55,7 @@ export class Stage {
   /** The controls take their axis from the camera when they are made. */
   private orbitAbout(up: Axis): OrbitControls {
     this.camera.up.set(0, Number(up === "y"), Number(up === "z"));
-    this.camera.position.fromArray(
-      up === "z" ? [1, -1.25, 0.85] : [1, 0.85, 1.25],
-    );
+    this.camera.position.fromArray(up === "z" ? [1, -1.25, 0.85] : [1, 0.85, 1.25]);
     const controls = new OrbitControls(this.camera, this.canvas);
     controls.zoomToCursor = true;
     controls.addEventListener("start", () => (this.isTouched = true));
@@ -81,27 +75,20 @@ export class Stage {
   show(assembly: Assembly, cache: MeshCache, selected: Node | null): void {
     const groups = new Map<Pieces, Leaf[]>();
     for (const leaf of assembly.leaves) {
-      const pieces =
-        leaf.shown === undefined ? undefined : cache.get(leaf.part, leaf.shown);
-      if (pieces && !leaf.hidden)
-        (groups.get(pieces) ?? groups.set(pieces, []).get(pieces))?.push(leaf);
+      const pieces = leaf.shown === undefined ? undefined : cache.get(leaf.part, leaf.shown);
+      if (pieces && !leaf.hidden) (groups.get(pieces) ?? groups.set(pieces, []).get(pieces))?.push(leaf);
     }
     for (const [pieces, batch] of this.batches) {
       if (!groups.has(pieces) && this.batches.delete(pieces)) batch.free();
     }
     this.drawn.clear();
     for (const [pieces, leaves] of groups) {
-      const batch =
-        this.batches.get(pieces) ??
-        new Batch(pieces, assembly.uses[leaves[0].part], [FACES]);
+      const batch = this.batches.get(pieces) ?? new Batch(pieces, assembly.uses[leaves[0].part], [FACES]);
       if (!batch.parent) this.scene.add(batch);
       this.batches.set(pieces, batch);
       batch.place(
         leaves,
-        (leaf) =>
-          selected !== null &&
-          selected !== assembly.root &&
-          contains(selected, leaf),
+        (leaf) => selected !== null && selected !== assembly.root && contains(selected, leaf),
       );
       for (const leaf of leaves) this.drawn.set(leaf, batch);
     }
@@ -128,50 +115,30 @@ export class Stage {
   }
 
   private boxes(node: Node): Box3[] {
-    const within = [...this.drawn].filter(
-      ([leaf, batch]) => contains(node, leaf) && !batch.bounds.isEmpty(),
-    );
-    return within.map(([leaf, batch]) =>
-      batch.bounds.clone().applyMatrix4(leaf.world),
-    );
+    const within = [...this.drawn].filter(([leaf, batch]) => contains(node, leaf) && !batch.bounds.isEmpty());
+    return within.map(([leaf, batch]) => batch.bounds.clone().applyMatrix4(leaf.world));
   }
 
   /** Keeps the direction of view, and backs off until every corner is in the picture. */
   fit(node: Node): void {
     const boxes = this.boxes(node);
     if (boxes.length === 0) return;
-    const centre = boxes
-      .reduce((all, box) => all.union(box), new Box3())
-      .getCenter(new Vector3());
+    const centre = boxes.reduce((all, box) => all.union(box), new Box3()).getCenter(new Vector3());
     const tangent = Math.tan(MathUtils.degToRad(FIELD_OF_VIEW / 2));
     const slopes = [
       (FILLS[0] * tangent * this.canvas.clientWidth) / this.canvas.clientHeight,
       FILLS[1] * tangent,
     ];
-    const [toView, corner] = [
-      this.camera.quaternion.clone().invert(),
-      new Vector3(),
-    ];
+    const [toView, corner] = [this.camera.quaternion.clone().invert(), new Vector3()];
     let distance = Number.EPSILON;
     for (const { min, max } of boxes) {
       for (let bits = 0; bits < 8; bits++) {
-        corner.set(
-          (bits & 1 ? max : min).x,
-          (bits & 2 ? max : min).y,
-          (bits & 4 ? max : min).z,
-        );
+        corner.set((bits & 1 ? max : min).x, (bits & 2 ? max : min).y, (bits & 4 ? max : min).z);
         const { x, y, z } = corner.sub(centre).applyQuaternion(toView);
-        distance = Math.max(
-          distance,
-          z + Math.abs(x) / slopes[0],
-          z + Math.abs(y) / slopes[1],
-        );
+        distance = Math.max(distance, z + Math.abs(x) / slopes[0], z + Math.abs(y) / slopes[1]);
       }
     }
-    this.camera.position
-      .set(0, 0, distance)
-      .applyQuaternion(this.camera.quaternion)
-      .add(centre);
+    this.camera.position.set(0, 0, distance).applyQuaternion(this.camera.quaternion).add(centre);
     this.controls.target.copy(centre);
     this.controls.update();
   }
@@ -181,14 +148,7 @@ export class Stage {
     const [target, pixel] = [new WebGLRenderTarget(1, 1), new Uint8Array(4)];
     const camera = this.camera.clone();
     camera.layers.set(0);
-    camera.setViewOffset(
-      this.canvas.clientWidth,
-      this.canvas.clientHeight,
-      x,
-      y + RAISED_PIXELS,
-      1,
-      1,
-    );
+    camera.setViewOffset(this.canvas.clientWidth, this.canvas.clientHeight, x, y + RAISED_PIXELS, 1, 1);
     this.scene.overrideMaterial = IDS;
     this.renderer.setRenderTarget(target);
     this.renderer.render(this.scene, camera);

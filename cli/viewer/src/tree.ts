@@ -27,8 +27,7 @@ export class TreeView {
     private readonly actions: TreeActions,
   ) {
     this.open = new Set([assembly.root]);
-    this.search.oninput = () =>
-      this.find(this.search.value.trim().toLowerCase());
+    this.search.oninput = () => this.find(this.search.value.trim().toLowerCase());
     this.frame.onscroll = () => this.draw();
     this.frame.onkeydown = (event) => this.onKey(event);
     this.frame.onclick = (event) => this.onClick(event);
@@ -39,33 +38,21 @@ export class TreeView {
   /** Opens the way to the node, and scrolls to it. */
   reveal(node: Node | null): void {
     this.selected = node;
-    for (const above of node?.parent ? lineage(node.parent) : [])
-      this.open.add(above);
+    for (const above of node?.parent ? lineage(node.parent) : []) this.open.add(above);
     this.list();
     const top = node ? this.rows.indexOf(node) * ROW_HEIGHT : -1;
     const { scrollTop, clientHeight } = this.frame;
-    if (top >= 0)
-      this.frame.scrollTop = Math.min(
-        top,
-        Math.max(scrollTop, top + ROW_HEIGHT - clientHeight),
-      );
+    if (top >= 0) this.frame.scrollTop = Math.min(top, Math.max(scrollTop, top + ROW_HEIGHT - clientHeight));
   }
 
   private find(text: string): void {
-    const matches = this.assembly.nodes.filter(
-      (node) => text && node.label.toLowerCase().includes(text),
-    );
+    const matches = this.assembly.nodes.filter((node) => text && node.label.toLowerCase().includes(text));
     this.open = new Set([
       this.assembly.root,
       ...matches.flatMap((node) => (node.parent ? lineage(node.parent) : [])),
     ]);
     this.found = text
-      ? new Set(
-          matches.flatMap((node) => [
-            ...lineage(node),
-            ...this.assembly.below(node),
-          ]),
-        )
+      ? new Set(matches.flatMap((node) => [...lineage(node), ...this.assembly.below(node)]))
       : null;
     this.frame.scrollTop = 0;
     this.reveal(this.selected);
@@ -88,10 +75,7 @@ export class TreeView {
     rows.style.height = `${this.rows.length * ROW_HEIGHT}px`;
     rows.classList.toggle("empty", this.rows.length === 0);
     const first = Math.floor(this.frame.scrollTop / ROW_HEIGHT);
-    const inSight = this.rows.slice(
-      first,
-      first + Math.ceil(this.frame.clientHeight / ROW_HEIGHT) + 1,
-    );
+    const inSight = this.rows.slice(first, first + Math.ceil(this.frame.clientHeight / ROW_HEIGHT) + 1);
     const made = inSight.map((node, index) => this.row(node, first + index));
     // Rows that are the same stay, since a click is lost if its row is replaced under the pointer.
     made.forEach((row, index) => {
@@ -108,20 +92,12 @@ export class TreeView {
     const row = element(
       "div",
       node.hidden ? "row unseen" : "row",
-      isLeaf(node)
-        ? swatch(`rgb(${node.colour.slice(0, 3).join()})`)
-        : button("twist", "Open or close"),
+      isLeaf(node) ? swatch(`rgb(${node.colour.slice(0, 3).join()})`) : button("twist", "Open or close"),
       Object.assign(element("span", "name", node.label), { title: node.label }),
-      ...(node.mode === "usual"
-        ? []
-        : [element("span", `badge ${node.mode}`, node.mode)]),
+      ...(node.mode === "usual" ? [] : [element("span", `badge ${node.mode}`, node.mode)]),
       button("eye", node.hidden ? "Show" : "Hide"),
     );
-    Object.assign(row, {
-      role: "treeitem",
-      ariaLevel: node.depth + 1,
-      ariaSelected: node === this.selected,
-    });
+    Object.assign(row, { role: "treeitem", ariaLevel: node.depth + 1, ariaSelected: node === this.selected });
     if (!isLeaf(node)) row.ariaExpanded = String(this.open.has(node));
     Object.assign(row.style, {
       top: `${index * ROW_HEIGHT}px`,
@@ -138,10 +114,7 @@ export class TreeView {
 
   private onClick(event: MouseEvent): void {
     const target = event.target as HTMLElement;
-    const node =
-      this.assembly.nodes[
-        Number(target.closest<HTMLElement>(".row")?.dataset.node)
-      ];
+    const node = this.assembly.nodes[Number(target.closest<HTMLElement>(".row")?.dataset.node)];
     if (!node) return;
     this.frame.focus();
     if (target.matches(".twist")) this.setOpen(node, !this.open.has(node));
@@ -155,9 +128,7 @@ export class TreeView {
     const open = { ArrowLeft: false, ArrowRight: true }[event.key];
     if (step === undefined && open === undefined) return;
     event.preventDefault();
-    const next =
-      step &&
-      this.rows[this.selected ? this.rows.indexOf(this.selected) + step : 0];
+    const next = step && this.rows[this.selected ? this.rows.indexOf(this.selected) + step : 0];
     if (next) this.actions.select(next);
     if (open !== undefined && this.selected) this.setOpen(this.selected, open);
   }

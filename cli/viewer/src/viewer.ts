@@ -5,16 +5,7 @@ import { Inspector, MODES } from "./inspector";
 import type { LevelTable } from "./levels";
 import type { Client } from "./client";
 import { type Assembly, type Leaf, type Node, lineage } from "./model";
-import {
-  byId,
-  bytes,
-  count,
-  measure,
-  save,
-  setPressed,
-  setState,
-  showProblem,
-} from "./page";
+import { byId, bytes, count, measure, save, setPressed, setState, showProblem } from "./page";
 import { ProgressiveLoader } from "./loader";
 import type { Stage } from "./stage";
 import type { MeshCache } from "./cache";
@@ -40,18 +31,8 @@ export class Viewer {
     private readonly stage: Stage,
     private readonly client: Client,
   ) {
-    this.loader = new ProgressiveLoader(
-      assembly,
-      levelTable,
-      cache,
-      client,
-      () => this.refresh(),
-    );
-    this.inspector = new Inspector(
-      assembly,
-      levelTable,
-      (leaf, feature) => void this.mark(leaf, feature),
-    );
+    this.loader = new ProgressiveLoader(assembly, levelTable, cache, client, () => this.refresh());
+    this.inspector = new Inspector(assembly, levelTable, (leaf, feature) => void this.mark(leaf, feature));
     this.tree = new TreeView(assembly, {
       select: (node) => this.select(node),
       fit: (node) => this.fit(node),
@@ -67,16 +48,12 @@ export class Viewer {
     const { coarsest, finest } = this.levelTable;
     const named = new URLSearchParams(location.search).get("level") ?? "";
     if (named === "max") return coarsest;
-    if (/^\d+$/.test(named))
-      return Math.min(Math.max(Number(named), finest), coarsest);
+    if (/^\d+$/.test(named)) return Math.min(Math.max(Number(named), finest), coarsest);
     return this.levelTable.within(coarsest, OPENING_FACETS, "instances");
   }
 
   private wireSlider(): void {
-    const [slider, { coarsest, finest }] = [
-      byId<HTMLInputElement>("slider"),
-      this.levelTable,
-    ];
+    const [slider, { coarsest, finest }] = [byId<HTMLInputElement>("slider"), this.levelTable];
     this.loader.level = this.openingLevel();
     Object.assign(slider, {
       max: coarsest - finest,
@@ -118,43 +95,21 @@ export class Viewer {
       this.stage.standOn(up);
       this.fit(this.assembly.root);
     };
-    Object.assign(byId("download"), {
-      disabled: false,
-      onclick: () => this.download(),
-    });
-    const keys: Record<string, () => void> = {
-      f: fit,
-      i: isolate,
-      h: hide,
-      Escape: () => this.select(null),
-    };
+    Object.assign(byId("download"), { disabled: false, onclick: () => this.download() });
+    const keys: Record<string, () => void> = { f: fit, i: isolate, h: hide, Escape: () => this.select(null) };
     document.onkeydown = (event) => {
-      if (
-        event.target !== byId("search") &&
-        !event.ctrlKey &&
-        !event.metaKey &&
-        !event.altKey
-      )
+      if (event.target !== byId("search") && !event.ctrlKey && !event.metaKey && !event.altKey)
         keys[event.key]?.();
     };
   }
 
   private wirePointer(): void {
     let down = [0, 0];
-    byId("canvas").onpointerdown = (event) =>
-      (down = [event.clientX, event.clientY]);
+    byId("canvas").onpointerdown = (event) => (down = [event.clientX, event.clientY]);
     byId("canvas").onclick = (event) => {
-      if (
-        Math.hypot(event.clientX - down[0], event.clientY - down[1]) >
-        CLICK_PIXELS
-      )
-        return;
+      if (Math.hypot(event.clientX - down[0], event.clientY - down[1]) > CLICK_PIXELS) return;
       if (event.detail > 1) this.fit(this.selected ?? this.assembly.root);
-      else
-        this.select(
-          this.assembly.nodes[this.stage.pick(event.offsetX, event.offsetY)] ??
-            null,
-        );
+      else this.select(this.assembly.nodes[this.stage.pick(event.offsetX, event.offsetY)] ?? null);
     };
   }
 
@@ -201,15 +156,9 @@ export class Viewer {
     const request = ++this.marks;
     try {
       const frames =
-        feature === null
-          ? []
-          : readFrames(
-              await this.client.bytes("feature", [leaf.part, feature]),
-            );
+        feature === null ? [] : readFrames(await this.client.bytes("feature", [leaf.part, feature]));
       if (request === this.marks)
-        this.stage.mark(
-          frames.length > 0 ? { leaf, pieces: frames[0].come } : null,
-        );
+        this.stage.mark(frames.length > 0 ? { leaf, pieces: frames[0].come } : null);
     } catch (problem) {
       showProblem(problem, () => void this.mark(leaf, feature));
     }
@@ -227,10 +176,7 @@ export class Viewer {
       .map((node) => [path(node), node.mode === "full"]);
     Object.assign(button, { disabled: true, textContent: "Writing STEP…" });
     try {
-      const response = await this.client.ask("step", {
-        level: this.loader.level,
-        exceptions,
-      });
+      const response = await this.client.ask("step", { level: this.loader.level, exceptions });
       save(await response.blob(), `${this.assembly.root.label}.step`);
     } catch (problem) {
       showProblem(problem, () => void this.download());
@@ -256,7 +202,6 @@ export class Viewer {
       bytes: bytes(this.client.received),
       deviation: deviation > 0 ? `${measure(deviation)} mm` : "exact",
     };
-    for (const [id, text] of Object.entries(figures))
-      byId(id).textContent = text;
+    for (const [id, text] of Object.entries(figures)) byId(id).textContent = text;
   }
 }
