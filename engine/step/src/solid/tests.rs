@@ -186,7 +186,15 @@ fn a_closed_spline_surface_gets_a_seam() {
         rows.join(","),
         weights.join(",")
     ));
-    assert_volume(&rod(text, &side, true, 2.0).unwrap(), 20.0 * PI);
+    let body = rod(text, &side, true, 2.0).unwrap();
+    let shape = body.to_shape().unwrap();
+    assert_eq!(shape.defect().unwrap(), None);
+    // The kernel integrates over this spline to four digits only, so the gaps are checked too.
+    let volume = shape.measure().unwrap().volume;
+    assert!((volume / (20.0 * PI) - 1.0).abs() < 1e-4, "{volume}");
+    for edge in body.edges.values() {
+        assert!(edge.tolerance < 2e-5, "{}", edge.tolerance);
+    }
 }
 
 #[test]
